@@ -6,7 +6,7 @@
 __all__ = ['MAX_SIZE', 'Side', 'GraphLike', 'check_size', 'Adjacency', 'fill_groups', 'group_by', 'distinct_edges', 'Graph',
            'as_graph']
 
-# %% ../../nbs/core/graph.ipynb #1c7c5259
+# %% ../../nbs/core/graph.ipynb #fe11b214
 import sys
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, Union
 import numpy as np
 
 from .errors import BubbleError, TooLargeError
+from .genome import Genome
 from .kernel import NONE, Column, column, frozen, kernel, run
 from .names import Names, look_up, name_at, name_table, pack_names, take_names
 
@@ -117,7 +118,7 @@ def _names_for(labels: Sequence[Hashable]) -> Names:
             return pack_names(spelled)
     raise BubbleError("two different vertex labels print alike, so sides cannot be told apart by name")
 
-# %% ../../nbs/core/graph.ipynb #d3dfc22d
+# %% ../../nbs/core/graph.ipynb #0864c950
 class Graph:
     "A bidirected graph with no repeated edge. Build one with `read` or one of the `from_` methods."
 
@@ -125,6 +126,7 @@ class Graph:
         self.names, self.ends, self._labels = names, frozen(ends), labels
         self.vertex_count, self.edge_count = len(names.offsets) - 1, len(ends) // 2
         self.size = self.vertex_count + self.edge_count
+        self.genome = Genome(self.vertex_count, self.edge_count)
         check_size(self.vertex_count, self.edge_count)
 
     @classmethod
