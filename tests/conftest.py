@@ -1,3 +1,7 @@
+import os
+import shutil
+from urllib.parse import urlsplit
+
 import pytest
 
 
@@ -6,3 +10,26 @@ def jit(request, monkeypatch):
     "Run a test once with interpreted and once with compiled kernels."
     monkeypatch.setenv("BUBBLESPQR_JIT", request.param)
     return request.param
+
+
+@pytest.fixture
+def page():
+    "A tab of headless Chromium. The test fails if the tab logs an error or asks for anything outside this machine."
+    from playwright.sync_api import sync_playwright
+
+    chromium = shutil.which("chromium")
+    if chromium is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not installed")
+    faults = []
+
+    def refuse(route):
+        faults.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    with sync_playwright() as playwright:
+        tab = playwright.chromium.launch(executable_path=chromium).new_page(viewport={"width": 1400, "height": 1000})
+        tab.route(lambda url: urlsplit(url).hostname not in (None, "localhost", "127.0.0.1"), refuse)
+        tab.on("console", lambda message: message.type == "error" and faults.append(f"{tab.url}: {message.text}"))
+        tab.on("pageerror", lambda error: faults.append(f"{tab.url}: {error}"))
+        yield tab
+    assert faults == []

@@ -1,0 +1,18 @@
+// Typeset only what the Markdown marked as maths, and let an unknown command show as an error.
+window.MathJax = {
+  startup: { elements: [".math"] },
+  tex: { packages: { "[-]": ["noundefined"] } },
+  options: { enableMenu: false },
+};
+
+// A page opened from disk may not fetch the search index, but it may load it as a script.
+if (location.protocol === "file:") {
+  let index;
+  window.fetch = (url) => {
+    index ??= new Promise((resolve) => {
+      window.receiveSearchIndex = resolve;
+      document.head.append(Object.assign(document.createElement("script"), { src: `${url}.js` }));
+    });
+    return index.then((entries) => Response.json(entries));
+  };
+}

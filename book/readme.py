@@ -1,0 +1,32 @@
+"""Write README.md from nbs/index.ipynb and its saved outputs."""
+import posixpath
+from collections.abc import Iterator
+from typing import Any
+
+from fastcore.nbio import read_nb
+
+from book.notebooks import LINK, NOTEBOOKS, ROOT, visible_cells
+
+PICTURE = "book/readme.svg"
+
+
+def _blocks(cell: Any) -> Iterator[str]:
+    if cell.cell_type == "markdown":
+        yield LINK.sub(lambda link: posixpath.normpath(f"nbs/{link[0]}"), cell.source)
+        return
+    if cell.source:
+        yield f"```python\n{cell.source}\n```"
+    for output in cell.outputs:
+        data = output.get("data") or {"text/plain": output["text"]}
+        if "image/svg+xml" in data:
+            (ROOT / PICTURE).write_text("".join(data["image/svg+xml"]), encoding="utf-8")
+            yield f"![A bidirected graph with one bubble highlighted]({PICTURE})"
+        else:
+            yield f"```text\n{''.join(data['text/plain']).rstrip()}\n```"
+
+
+if __name__ == "__main__":
+    cells = visible_cells(read_nb(NOTEBOOKS / "index.ipynb"))
+    blocks = [block for cell in cells for block in _blocks(cell)]
+    blocks.append("<!-- `make readme` writes this file from nbs/index.ipynb. -->")
+    (ROOT / "README.md").write_text("\n\n".join(blocks) + "\n", encoding="utf-8")

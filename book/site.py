@@ -1,0 +1,70 @@
+"""Build the site: prepare the notebooks in _proc/, render them into _docs/, and check the result."""
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import yaml
+from execnb.shell import CaptureShell
+from fastcore.nbio import mk_cell, write_nb
+
+from book.links import broken_links
+from book.notebooks import NOTEBOOKS, ROOT, Notebook, read_book, visible_cells
+from book.offline import make_offline
+from book.sidebar import fill_sidebar
+from book.statements import link_statements
+
+HEADING = re.compile(r"# (?P<title>.+)\n+> (?P<description>.+)\n*")
+REFERENCE = "guides/reference.ipynb"
+
+
+def _lift_heading(page: str, notebook: Notebook) -> list[str]:
+    "Turn the opening title and summary into front matter. A chapter's title gets its number."
+    heading = HEADING.match(notebook.cells[0].source)
+    if heading is None:
+        return [f"{page}: a notebook starts with '# Title' and '> summary'"]
+    front = heading.groupdict()
+    if page[0].isdigit() and not front["title"][0].isdigit():
+        front["title"] = f"{int(page[:2])}. {front['title']}"
+    notebook.cells[0].source = notebook.cells[0].source[heading.end() :]
+    notebook.cells.insert(0, mk_cell(f"---\n{yaml.safe_dump(front)}---\n", "raw"))
+    return []
+
+
+def _prepare(staging: Path) -> list[str]:
+    book = read_book()
+    if REFERENCE in book:  # its entries come from the docstrings of today
+        CaptureShell(NOTEBOOKS / REFERENCE).run_all(book[REFERENCE], exc_stop=True)
+    config = yaml.safe_load((ROOT / "_quarto.yml").read_text(encoding="utf-8"))
+    problems = fill_sidebar(config["website"]["sidebar"]["contents"], list(book))
+    for page, notebook in book.items():
+        notebook["cells"] = visible_cells(notebook)
+        problems += _lift_heading(page, notebook)
+    problems += link_statements(book)
+    shutil.copytree(NOTEBOOKS, staging, ignore=shutil.ignore_patterns("[._]*", "*.ipynb"))
+    for page, notebook in book.items():
+        write_nb(notebook, staging / page)
+    (staging / "_quarto.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    for name in ("book.css", "favicon.svg"):
+        shutil.copy(Path(__file__).with_name(name), staging)
+    return problems
+
+
+def build(folder: Path = ROOT) -> list[str]:
+    "Write the site to `_docs` in `folder`, and return what is wrong with it."
+    staging, site = folder / "_proc", folder / "_docs"
+    for old in (staging, site):
+        shutil.rmtree(old, ignore_errors=True)
+    problems = _prepare(staging)
+    renderer = ["quarto"] if shutil.which("quarto") else [sys.executable, "-m", "smalldocs.cli"]
+    subprocess.run([*renderer, "render", staging, "--quiet"], check=True)
+    (staging / "_docs").rename(site)
+    make_offline(site)
+    return problems + broken_links(site)
+
+
+if __name__ == "__main__":
+    if problems := build():
+        sys.exit("\n".join(dict.fromkeys(problems)))
+    print("The site is at _docs/index.html")

@@ -1,0 +1,64 @@
+"""Give each numbered statement an anchor, and link each mention to it."""
+import re
+from functools import partial
+from typing import NamedTuple
+
+from book.notebooks import Notebook, rewrite_prose
+
+KIND = r"(?:Lemma|Theorem|Definition|Corollary)"
+NUMBER = r"\d+\.\d+"
+# A statement is its first paragraph, and the lists and displayed formulas that follow it.
+STATEMENT = re.compile(
+    rf"^\*\*(?P<name>{KIND} {NUMBER})\b.*?\*\*.*(?:\n(?!\*Proof).+|\n\n(?=\$\$|[-*] |\d+\. | )|(?<=\n).+)*", re.M
+)
+DEPARTURE = re.compile(r"^\*\*Departure from the paper.*(?:\n.+)*", re.M)
+VERBATIM = rf"```(?s:.*?)```|`[^`]*`|\$\$[^$]*\$\$|\$[^$\n]*\$|\[[^\]]*\]\([^)]*\)|^#.*|^\*\*{KIND} {NUMBER}"
+MENTION = re.compile(
+    rf"{VERBATIM}|\b(?:(?P<one>{KIND})\s{NUMBER}"
+    rf"|(?P<many>Lemma|Theorem|Definition|Corollarie)s\s{NUMBER}(?:(?:, |,? and |,? or | to |–){NUMBER})*)",
+    re.M,
+)
+
+
+class Index(NamedTuple):
+    pages: dict[str, str]  # the notebook that holds each statement, by names such as "Lemma 3.2"
+    problems: list[str]
+
+
+def anchor(name: str) -> str:
+    return re.sub(r"\W", "-", name.lower())
+
+
+def _mark(index: Index, page: str, text: str) -> str:
+    def frame(statement: re.Match[str]) -> str:
+        name = statement["name"]
+        if name in index.pages:
+            index.problems.append(f"{page}: {name} is stated twice")
+        index.pages[name] = page
+        return f"::: {{.statement #{anchor(name)}}}\n{statement[0]}\n:::\n"
+
+    return DEPARTURE.sub("::: {.departure}\n\\g<0>\n:::\n", STATEMENT.sub(frame, text))
+
+
+def _link(index: Index, page: str, text: str) -> str:
+    def link_number(kind: str, label: re.Match[str]) -> str:
+        name = f"{kind} {label[1]}"
+        if name not in index.pages:
+            index.problems.append(f"{page}: {name} is mentioned but never stated")
+            return label[0]
+        return f"[{label[0]}](/{index.pages[name]}#{anchor(name)})"
+
+    def link_mention(mention: re.Match[str]) -> str:
+        kind = (mention["one"] or mention["many"] or "").replace("Corollarie", "Corollary")
+        return re.sub(rf"(?:^\w+\s)?({NUMBER})", partial(link_number, kind), mention[0]) if kind else mention[0]
+
+    return MENTION.sub(link_mention, text)
+
+
+def link_statements(book: dict[str, Notebook]) -> list[str]:
+    "Rewrite the prose of `book`, and return what is wrong with its statements."
+    index = Index({}, [])
+    for step in (_mark, _link):
+        for page, notebook in book.items():
+            rewrite_prose(notebook, partial(step, index, page))
+    return index.problems

@@ -1,0 +1,101 @@
+"""The site in a browser, and the checks that its build makes."""
+import subprocess
+import sys
+
+import pytest
+from fastcore.nbio import mk_cell, new_nb
+from playwright.sync_api import expect
+from support import ROOT
+
+import bubblespqr as bs
+from book.links import broken_links
+from book.notebooks import read_book, visible_cells
+from book.sidebar import fill_sidebar
+from book.site import build
+from book.statements import link_statements
+
+
+def linked(**pages):
+    book = {page: new_nb([mk_cell(text, "markdown")]) for page, text in pages.items()}
+    problems = link_statements(book)
+    return {page: notebook.cells[0].source for page, notebook in book.items()}, problems
+
+
+def test_a_statement_takes_its_list_and_leaves_its_proof():
+    pages, problems = linked(one="**Lemma 1.1 (Sides).** Both:\n\n1. this\n2. that\n\n*Proof.* Clear. ∎")
+    assert problems == []
+    assert pages["one"].startswith("::: {.statement #lemma-1-1}\n**Lemma 1.1 (Sides).** Both:\n\n1. this\n2. that\n:::")
+
+
+def test_mentions_are_linked_in_prose_only():
+    pages, problems = linked(
+        one="**Corollary 1.1.** A.\n\n**Corollary 1.2.** B.",
+        two="By Corollary 1.2. Corollaries 1.1 and 1.2, not `Lemma 9.9` or $Lemma 9.9$.",
+    )
+    assert problems == []
+    assert pages["two"] == (
+        "By [Corollary 1.2](/one#corollary-1-2). [Corollaries 1.1](/one#corollary-1-1) and [1.2](/one#corollary-1-2), "
+        "not `Lemma 9.9` or $Lemma 9.9$."
+    )
+
+
+def test_dangling_and_repeated_statements_are_reported():
+    _, problems = linked(one="**Lemma 1.1.** A.", two="**Lemma 1.1.** By Theorem 1.1.")
+    assert problems == ["two: Lemma 1.1 is stated twice", "two: Theorem 1.1 is mentioned but never stated"]
+
+
+def test_exported_code_is_shown_and_hidden_code_is_not():
+    sources = ["#| default_exp a", "#| export\nx = 1", "#| hide\ny = 2", "#| echo: false\nz = 3"]
+    assert [cell.source for cell in visible_cells(new_nb([mk_cell(source) for source in sources]))] == ["x = 1"]
+
+
+def test_the_sidebar_takes_new_notebooks_and_reports_the_rest():
+    contents = ["gone", {"section": "Core", "contents": ["core/z", "core/*"]}, "*"]
+    problems = fill_sidebar(contents, ["core/a", "core/z", "new/a", "top"])
+    assert contents == ["gone", {"section": "Core", "contents": ["core/z", "core/a"]}, "top"]
+    assert problems == ["_quarto.yml: the sidebar lacks new/a", "_quarto.yml: there is no notebook gone"]
+
+
+def test_broken_links_are_reported(tmp_path):
+    (tmp_path / "a.html").write_text('<p id="x"><a href="#x"><a href="a.html#y"><a href="b.html"><img src="//x/y">')
+    assert broken_links(tmp_path) == [
+        "a.html: no such anchor: a.html#y",
+        "a.html: broken link: b.html",
+        "a.html: loads from outside: //x/y",
+    ]
+
+
+def test_the_bundled_graphs_are_what_they_claim():
+    assert list(bs.read(ROOT / "examples/example.gfa").edges()) == list(bs.example().edges())
+    made = subprocess.check_output([sys.executable, ROOT / "examples/make_pangenome.py"])
+    assert made == (ROOT / "examples/pangenome.gfa").read_bytes()
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    assert build(folder) == []
+    return folder / "_docs"
+
+
+def test_every_page_opens_with_its_maths_typeset(site, page):
+    formulas = 0
+    for notebook in read_book():
+        page.goto((site / notebook).with_suffix(".html").as_uri())
+        page.evaluate("window.MathJax.startup.promise")
+        assert page.locator("#quarto-sidebar a.active").count() == 1, notebook
+        assert page.locator("mjx-merror").all_text_contents() == [], notebook
+        assert page.locator(".math:not(:has(mjx-math))").all_text_contents() == [], notebook
+        formulas += page.locator(".math").count()
+    assert formulas > 100
+
+
+def test_search_and_lemma_links_lead_to_their_places(site, page):
+    page.goto((site / "index.html").as_uri())
+    page.locator(".smalldocs-search input:visible").fill("cycloid")
+    expect(page.locator(".search-result").first).to_contain_text("ycloid", timeout=30_000)
+    page.goto((site / "01_preliminaries.html").as_uri())
+    mention = page.locator("main p a[href*='#lemma-']", has_text="Lemma ").first
+    name = mention.inner_text()
+    mention.click()
+    expect(page.locator(".statement:target")).to_contain_text(name)
