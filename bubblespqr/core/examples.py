@@ -16,10 +16,10 @@ def sketch(edges: str) -> Graph:
     "The graph written as `'s+ a-, a+ t-'`."
     return Graph.from_edges(edge.split() for edge in edges.split(",") if edge.strip())
 
-# %% ../../nbs/core/examples.ipynb #0542b757
+# %% ../../nbs/core/examples.ipynb #fae13cea
 POSITIONS = {
-    "a": (0, 1), "b": (1, 1), "c": (2, 0.3), "d": (2.6, 1.5), "e": (3.6, 1), "f": (4.6, 1), "g": (5.6, 1),
-    "h": (6.6, 1), "i": (7.7, 1), "j": (8.9, 1), "k": (8.3, 0), "l": (10, 1), "m": (7.7, 2),
+    "a": (0, 1), "b": (1, 1), "c": (2, 0.2), "d": (3, 1.5), "e": (4, 1), "f": (5, 1), "g": (6, 1),
+    "h": (7, 1), "i": (8.1, 1), "j": (9.1, 1), "k": (8.6, 0.2), "l": (10.1, 1), "m": (8.1, 1.9),
 }
 
 
