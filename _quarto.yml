@@ -15,7 +15,7 @@ website:
       - {text: Reference, href: guides/reference.ipynb}
   sidebar:
     style: docked
-    collapse-level: 1
+    collapse-level: 2
     contents:
       - index.ipynb
       - section: The book
@@ -24,22 +24,24 @@ website:
       - section: Guides
         contents:
           - "guides/*.ipynb"
-      - section: Core
+      - section: Under the hood
         contents:
-          - "core/*.ipynb"
-      - section: Formats
-        contents:
-          - "formats/*.ipynb"
-      - section: Sites
-        contents:
-          - "sites/*.ipynb"
-      - section: Drawing and widgets
-        contents:
-          - "view/*.ipynb"
-      - section: Package and commands
-        contents:
-          - package.ipynb
-          - "*.ipynb"
+          - section: Core
+            contents:
+              - "core/*.ipynb"
+          - section: Formats
+            contents:
+              - "formats/*.ipynb"
+          - section: Sites
+            contents:
+              - "sites/*.ipynb"
+          - section: Drawing and widgets
+            contents:
+              - "view/*.ipynb"
+          - section: Package and commands
+            contents:
+              - package.ipynb
+              - "*.ipynb"
 
 format:
   html:

@@ -24,8 +24,10 @@ def visible_cells(notebook: Notebook) -> list[Any]:
     cells = []
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            if "hide" in DIRECTIVE.findall(cell.source):
+            directives = DIRECTIVE.findall(cell.source)
+            if "hide" in directives:
                 continue
+            cell.metadata["exported"] = any(directive.startswith("export") for directive in directives)
             hides_code = re.search(r"^#\| *echo: *false", cell.source, re.M)
             cell.source = "" if hides_code else DIRECTIVE.sub("", cell.source).strip("\n")
         if cell.source or cell.get("outputs"):

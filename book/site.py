@@ -16,6 +16,7 @@ from book.sidebar import fill_sidebar
 from book.statements import link_statements
 
 HEADING = re.compile(r"# (?P<title>.+)\n+> (?P<description>.+)\n*")
+IMPORTS = re.compile(r"((import |from |if TYPE_CHECKING:| |\)).*\n|\n)+")
 REFERENCE = "guides/reference.ipynb"
 
 
@@ -32,6 +33,16 @@ def _lift_heading(page: str, notebook: Notebook) -> list[str]:
     return []
 
 
+def _style_code(notebook: Notebook) -> None:
+    "Fold each cell that only imports, and label the exported cells for the style sheet."
+    for number, cell in enumerate(notebook.cells):
+        if cell.cell_type == "code" and cell.source:
+            if IMPORTS.fullmatch(cell.source + "\n"):
+                cell.source = f"#| code-fold: true\n#| code-summary: Imports\n{cell.source}"
+            if cell.metadata.get("exported"):
+                cell.source = f"#| label: exported-{number}\n{cell.source}"
+
+
 def _prepare(staging: Path) -> list[str]:
     book = read_book()
     if REFERENCE in book:  # its entries come from the docstrings of today
@@ -41,6 +52,7 @@ def _prepare(staging: Path) -> list[str]:
     for page, notebook in book.items():
         notebook["cells"] = visible_cells(notebook)
         problems += _lift_heading(page, notebook)
+        _style_code(notebook)
     problems += link_statements(book)
     shutil.copytree(NOTEBOOKS, staging, ignore=shutil.ignore_patterns("[._]*", "*.ipynb"))
     for page, notebook in book.items():
