@@ -5,28 +5,48 @@
 # %% auto #0
 __all__ = ['draw']
 
-# %% ../../nbs/view/draw.ipynb #a4e4643c
+# %% ../../nbs/view/draw.ipynb #7ed5c7c2
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import networkx as nx
+
 from ..core.bubbles import Bubble
+from ..core.forest import Block, Forest, Node, SkeletonEdge
 from ..core.graph import Side, as_graph
-from .graphs import draw_graph, style_of
+from .graphs import draw_graph, style_of, unfolded
 from .layout import Positions
 from .picture import Picture, captioned
+from .skeletons import draw_node
+from .trees import draw_block_cut_tree, draw_nodes
 
-# %% ../../nbs/view/draw.ipynb #28c5a3cf
+# %% ../../nbs/view/draw.ipynb #d109ea7c
+def _tree_picture(thing: Any, *choices: Any) -> Picture | None:
+    if isinstance(thing, Forest):
+        return draw_nodes(thing, style_of(thing.graph, *choices))
+    if isinstance(thing, Block):
+        return draw_nodes(thing.nodes, style_of(thing.forest.graph, *choices))
+    if isinstance(thing, Node):
+        return draw_node(thing, style_of(thing.forest.graph, *choices))
+    if isinstance(thing, nx.Graph) and isinstance(first := next(iter(thing), None), Block):
+        return draw_block_cut_tree(thing, style_of(first.forest.graph, *choices))
+    return None
+
+# %% ../../nbs/view/draw.ipynb #c415c0f7
 def draw(thing: Any, highlight: Any = None, positions: Positions | None = None, *, mark: Any = None,
          split: Iterable[Side] = (), notes: Mapping[Any, Any] | None = None, arrows: bool = False,
          caption: str | None = None) -> Picture:
-    """A picture of a graph or a bubble.
+    """A picture of a graph, bubble, SPQR forest, block, tree node, expansion of a skeleton edge, or block-cut tree.
 
     `highlight` (blue) and `mark` (orange) are each a bubble or tuple of two sides, a subgraph, or a list of names,
-    sides and edges. `notes` maps names, sides and edges to short texts. `split` lists sides at which to split the
-    graph, `arrows` shows each edge from `+` to `-` as an arc, and `positions` maps names to `(x, y)`."""
+    sides, edges, blocks, nodes and skeleton edges. `notes` maps such items to short texts. In a graph, `split` lists
+    sides at which to split it, `arrows` shows edges from `+` to `-` as arcs, and `positions` maps names to `(x, y)`.
+    More than 600 vertices, edges or nodes raise `TooLargeError`."""
+    if picture := _tree_picture(thing, highlight, mark, notes):
+        return captioned(picture, caption)
     if isinstance(thing, Bubble):
         thing, highlight = thing.subgraph(), list(thing) if highlight is None else highlight
-    graph = as_graph(thing)
+    graph = thing.expansion() if isinstance(thing, SkeletonEdge) else as_graph(thing)
     sides = [graph.side_name(graph.side(side)) for side in ([split] if isinstance(split, str) else split)]
-    style = style_of(graph, highlight, mark, notes)._replace(split=sides, arrows=arrows)
+    style = style_of(graph, unfolded(highlight), unfolded(mark), notes)._replace(split=sides, arrows=arrows)
     return captioned(draw_graph(graph, style, positions), caption)
