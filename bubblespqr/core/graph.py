@@ -6,7 +6,7 @@
 __all__ = ['MAX_SIZE', 'Side', 'GraphLike', 'check_size', 'Adjacency', 'fill_groups', 'group_by', 'distinct_edges', 'Graph',
            'as_graph']
 
-# %% ../../nbs/core/graph.ipynb #fe11b214
+# %% ../../nbs/core/graph.ipynb #5096b899
 import sys
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
@@ -17,7 +17,7 @@ import numpy as np
 from .errors import BubbleError, TooLargeError
 from .genome import Genome
 from .kernel import NONE, Column, column, frozen, kernel, run
-from .names import Names, look_up, name_at, name_table, pack_names, take_names
+from .names import Names, NameTable, look_up, name_at, name_table, pack_names, take_names
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -118,7 +118,7 @@ def _names_for(labels: Sequence[Hashable]) -> Names:
             return pack_names(spelled)
     raise BubbleError("two different vertex labels print alike, so sides cannot be told apart by name")
 
-# %% ../../nbs/core/graph.ipynb #0864c950
+# %% ../../nbs/core/graph.ipynb #e0245a0c
 class Graph:
     "A bidirected graph with no repeated edge. Build one with `read` or one of the `from_` methods."
 
@@ -218,7 +218,7 @@ class Graph:
         return bool(((self.ends[0::2] ^ self.ends[1::2]) & 1).all())
 
     @cached_property
-    def _table(self) -> Column:
+    def _table(self) -> NameTable:
         return name_table(self.names)
 
     @cached_property
