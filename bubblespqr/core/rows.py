@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['LETTERS', 'SHORT', 'Rows']
 
-# %% ../../nbs/core/rows.ipynb #e1117593
+# %% ../../nbs/core/rows.ipynb #da62a6cd
 from collections.abc import Iterator, Sequence
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -91,7 +92,7 @@ def _sort_rows(names: Names, sides: Column, offsets: Column, work: _Sorting) -> 
                 begin, end = start + bounds[letter], start + bounds[letter + 1]
                 top = _sort_or_defer(names, sides, begin, end, place + 1, pending, top)
 
-# %% ../../nbs/core/rows.ipynb #786ff5e9
+# %% ../../nbs/core/rows.ipynb #0eb83127
 class Rows(Sequence[tuple[str, ...]]):
     "Rows of side names. As numbers, row `i` is `sides[offsets[i]:offsets[i + 1]]`."
 
@@ -111,6 +112,13 @@ class Rows(Sequence[tuple[str, ...]]):
 
     def __iter__(self) -> Iterator[tuple[str, ...]]:
         return map(self._row, range(len(self)))
+
+    def select(self, keep: Column) -> "Rows":
+        "The rows at which the Boolean column `keep` is true."
+        lengths, chosen = np.diff(self.offsets), copy(self)
+        chosen.sides = frozen(self.sides[np.repeat(keep, lengths)])
+        chosen.offsets = frozen(np.concatenate([[0], np.cumsum(lengths[keep])]).astype(np.int32))
+        return chosen
 
     def _row(self, row: int) -> tuple[str, ...]:
         return tuple(map(self.graph.side_name, self.sides[self.offsets[row] : self.offsets[row + 1]].tolist()))
