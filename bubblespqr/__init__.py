@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/package.ipynb #f72f0c9d
+# %% ../nbs/package.ipynb #33925835
 from importlib import import_module
 from typing import Any
 
@@ -24,6 +24,7 @@ _HOMES = {
     "is_acyclic": "feedback_edges",
     "find_cycloid": "feedback_edges",
     "find_sites": "sites.find",
+    "run_many": "batch",
     "draw": "view.draw",
     "explain": "view.explain",
     "explore": "view.explore",

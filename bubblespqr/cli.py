@@ -76,15 +76,15 @@ def _feedback_edges(parser: Parser) -> None:
     parser.add_argument("--limit", type=_positive, metavar="EDGES", default=argparse.SUPPRESS,
                         help="raise the size limit for graphs that cannot be done in linear time")
 
-# %% ../nbs/cli.ipynb #77ec6467
+# %% ../nbs/cli.ipynb #cdf3cb39
 def _positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number from 1 up")
     return int(text)
 
 
-def _add_common_options(parser: Parser) -> None:
-    parser.add_argument("graph", nargs="?", metavar="GRAPH",
+def _add_common_options(parser: Parser, many: bool) -> None:
+    parser.add_argument("graph", nargs="*" if many else "?", metavar="GRAPH",
                         help="GFA or an edge list, compressed or not; - is standard input")
     parser.add_argument("-g", dest="named_graph", metavar="GRAPH", help="another way to give the graph")
     parser.add_argument("-o", "--output", metavar="FILE",
@@ -95,7 +95,26 @@ def _add_common_options(parser: Parser) -> None:
         parser.add_argument(f"--{format}", dest="input_format", action="store_const", const=format,
                             help=argparse.SUPPRESS)
 
-# %% ../nbs/cli.ipynb #f3f1dfa4
+# %% ../nbs/cli.ipynb #64d6a1f5
+_TAKE_MANY = ("snarls", "superbubbles", "ultrabubbles", "feedback-edges", "sites")
+
+
+def _add_many_options(parser: Parser) -> None:
+    group = parser.add_argument_group("many graphs")
+    group.add_argument("--out-dir", metavar="FOLDER", help="write one output for each GRAPH here")
+    group.add_argument("--workers", type=_positive, metavar="N", help="graphs to do at once (default: one per core)")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="do them on this Dask cluster instead")
+    group.add_argument("--skip-finished", action="store_true", help="leave out graphs that an earlier run finished")
+
+
+def _for_many(parser: Parser, options: dict[str, Any]) -> dict[str, Any]:
+    if options["output"] is not None:
+        parser.error("give either -o or --out-dir")
+    if options["workers"] and options["scheduler"]:
+        parser.error("give either --workers or --scheduler")
+    return {name: value for name, value in options.items() if value != parser.get_default(name)}
+
+# %% ../nbs/cli.ipynb #62cf72f5
 class _Version(argparse.Action):
     def __call__(self, parser: Parser, *_: Any, **__: Any) -> None:
         from importlib import metadata
@@ -120,8 +139,10 @@ def _parsers() -> tuple[Parser, dict[str, Parser]]:
     for name, command in _COMMANDS.items():
         parser = choices.add_parser(name, help=command.summary, description=f"Write {command.summary}.",
                                     **_examples([f"{name} {example}" for example in command.examples]))
-        _add_common_options(parser)
+        _add_common_options(parser, many=name in _TAKE_MANY)
         command.add_options(parser)
+        if name in _TAKE_MANY:
+            _add_many_options(parser)
     return main, choices.choices
 
 
@@ -132,9 +153,16 @@ def _parse(arguments: Sequence[str]) -> tuple[_Command, dict[str, Any]]:
     parser = parsers[arguments[0]]
     rest = list(arguments[1:])  # the intermixed parser takes options between positional arguments, but mishandles --
     options = vars(parser.parse_args(rest) if "--" in rest else parser.parse_intermixed_args(rest))
-    graphs = [graph for graph in (options.pop("graph"), options.pop("named_graph")) if graph is not None]
+    given = options.pop("graph")
+    graphs = [graph for graph in (*(given if isinstance(given, list) else [given]), options.pop("named_graph"))
+              if graph is not None]
+    if graphs and options.get("out_dir"):
+        return _COMMANDS[arguments[0]], _for_many(parser, options) | {"command": arguments[0], "graphs": graphs}
     if len(graphs) != 1:
-        parser.error("give one GRAPH, or - for standard input")
+        parser.error("several graphs need --out-dir" if graphs[1:] and "out_dir" in options else
+                     "give one GRAPH, or - for standard input")
+    if any([options.pop(name, None) for name in ("out_dir", "workers", "scheduler", "skip_finished")]):
+        parser.error("--workers, --scheduler and --skip-finished need --out-dir")
     return _COMMANDS[arguments[0]], options | {"graph": graphs[0]}
 
 # %% ../nbs/cli.ipynb #0f0af234
@@ -168,7 +196,19 @@ def _run(command: _Command, options: dict[str, Any]) -> None:
     input = Input(options.pop("graph"), options.pop("threads"), options.pop("input_format"))
     run_job(Job(command.producer, input, options.pop("output"), options))
 
-# %% ../nbs/cli.ipynb #bd410873
+# %% ../nbs/cli.ipynb #6eeccf75
+def _run_many(command: str, graphs: list[str], out_dir: str, workers: int | None = None, scheduler: str | None = None,
+              threads: int | None = None, skip_finished: bool = False, **options: object) -> None:
+    from bubblespqr.batch import outcomes, plan
+
+    tasks, failures = plan(command, graphs, out_dir, options), 0
+    for count, outcome in enumerate(outcomes(tasks, scheduler or workers, threads, skip_finished), 1):
+        _say(f"[{count}/{len(tasks)}] {outcome}")
+        failures += outcome.status == "failed"
+    if failures:
+        raise BubbleError(f"{failures} of {len(tasks)} graphs failed")
+
+# %% ../nbs/cli.ipynb #4d50cf55
 def _abandon_output() -> None:
     try:
         sys.stdout.flush()
@@ -182,7 +222,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         command, options = _parse(sys.argv[1:] if arguments is None else arguments)
         with _as_a_program():
-            _run(command, options)
+            if "graphs" in options:
+                _run_many(**options)
+            else:
+                _run(command, options)
     except BrokenPipeError:
         _abandon_output()
     except (BubbleError, MemoryError) as error:
