@@ -31,7 +31,7 @@ def feedback_edges_by_definition(edges: Iterable[Edge]) -> list[Edge]:
             break
     return common
 
-# %% ../nbs/05_feedback_edges.ipynb #44a4af8b
+# %% ../nbs/05_feedback_edges.ipynb #e9b388e9
 class _Jumps(NamedTuple):
     "For each vertex, except `order`. A vertex that reaches no position has `lowest` past the last and `highest` NONE."
 
@@ -41,19 +41,15 @@ class _Jumps(NamedTuple):
     highest: Column
     latest: Column  # NONE if no position reaches the vertex
 
-
-@kernel
-def _ends_at(adjacency: Adjacency, side: int) -> Column:
-    return adjacency.incident[adjacency.offsets[side] : adjacency.offsets[side + 1]]
-
-# %% ../nbs/05_feedback_edges.ipynb #149df5e5
+# %% ../nbs/05_feedback_edges.ipynb #29c98bf5
 @kernel
 def _pass_forwards(ends: Column, adjacency: Adjacency, outward: Column, on_cycle: Column, jumps: _Jumps) -> bool:
     "Fill `order` and `latest`, and tell whether D is acyclic."
+    offsets, incident = adjacency
     done, count = 0, 0
     for vertex in range(len(outward)):
         jumps.waiting[vertex] = 0
-        for end in _ends_at(adjacency, outward[vertex] ^ 1):
+        for end in incident[offsets[outward[vertex] ^ 1] : offsets[(outward[vertex] ^ 1) + 1]]:
             jumps.waiting[vertex] += 1 - on_cycle[end >> 1]
         if jumps.waiting[vertex] == 0:
             jumps.order[count] = vertex
@@ -61,7 +57,7 @@ def _pass_forwards(ends: Column, adjacency: Adjacency, outward: Column, on_cycle
     while done < count:
         tail = jumps.order[done]
         done += 1
-        for end in _ends_at(adjacency, outward[tail]):
+        for end in incident[offsets[outward[tail]] : offsets[outward[tail] + 1]]:
             if not on_cycle[end >> 1]:
                 head = ends[end ^ 1] >> 1
                 jumps.latest[head] = max(jumps.latest[head], jumps.latest[tail])
@@ -71,13 +67,14 @@ def _pass_forwards(ends: Column, adjacency: Adjacency, outward: Column, on_cycle
                     count += 1
     return count == len(outward)
 
-# %% ../nbs/05_feedback_edges.ipynb #57053650
+# %% ../nbs/05_feedback_edges.ipynb #cf35b249
 @kernel
 def _pass_backwards(ends: Column, adjacency: Adjacency, outward: Column, on_cycle: Column, jumps: _Jumps) -> None:
     "Fill `lowest` and `highest`."
+    offsets, incident = adjacency
     for place in range(len(outward) - 1, -1, -1):
         tail = jumps.order[place]
-        for end in _ends_at(adjacency, outward[tail]):
+        for end in incident[offsets[outward[tail]] : offsets[outward[tail] + 1]]:
             if not on_cycle[end >> 1]:
                 head = ends[end ^ 1] >> 1
                 jumps.lowest[tail] = min(jumps.lowest[tail], jumps.lowest[head])
@@ -450,7 +447,7 @@ def _feedback_numbers(graph: Graph, limit: int | None) -> Column:
     found = _in_linear_time(searcher)
     return block[_one_by_one(searcher) if found is None else found]
 
-# %% ../nbs/05_feedback_edges.ipynb #6f7751e1
+# %% ../nbs/05_feedback_edges.ipynb #7a31e178
 class FeedbackEdges(Rows):
     "The feedback edges of `graph`, as pairs of sides. `edges` holds their numbers, in increasing order."
 
@@ -464,10 +461,11 @@ class FeedbackEdges(Rows):
             return []
         searcher = _Searcher(self.graph, self._limit)
         walks = [_cycloid(searcher, np.arange(self.graph.edge_count)).copy()]
-        common = walks[0] >> 1
+        common, shuffler = walks[0] >> 1, np.random.default_rng(0)
         while len(common):
             searcher.cost = 0
-            walks.append(_cycloid(searcher, np.concatenate([_without(self.graph, common), common[1:]])).copy())
+            preferred = shuffler.permutation(_without(self.graph, common))
+            walks.append(_cycloid(searcher, np.concatenate([preferred, common[1:]])).copy())
             common = common[np.isin(common, walks[-1] >> 1, kind="table")]
         return [_spelled(self.graph, walk) for walk in walks]
 

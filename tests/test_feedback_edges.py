@@ -1,0 +1,245 @@
+import random
+from collections import Counter
+from functools import cache
+from itertools import chain
+
+import networkx as nx
+import numpy as np
+import pytest
+from support import REAL_GRAPHS, all_bidirected, all_directed, shared, small_cases, unordered
+
+import bubblespqr as bs
+from bubblespqr import feedback_edges
+from bubblespqr.core.examples import random_graph, sketch
+from bubblespqr.core.graph import Adjacency, Graph, group_by
+from bubblespqr.core.kernel import column, run
+from bubblespqr.feedback_edges import (
+    add_ears,
+    feedback_edges_by_definition,
+    feedback_workspace,
+    mark_tipless_feedback,
+    triangle_reduction,
+)
+from bubblespqr.preliminaries import cycloids, flip, is_tip, opposite, vertex_of
+
+
+def ring_with_jumps(rng):
+    "A directed ring with detours, a few of which turn round."
+    count = rng.randint(2, 8)
+    edges = [(f"{i}+", f"{(i + 1) % count}-") for i in range(count)]
+    for detour in range(rng.randint(1, 3)):
+        start = rng.randrange(count)
+        stop = f"{(start + rng.randint(1, 3)) % count}{'+' if rng.random() < 0.1 else '-'}"
+        edges += [(f"{start}+", f"x{detour}-"), (f"x{rng.randint(0, detour)}+", stop), (f"x{detour}+", stop)]
+    return rng.sample(edges, len(edges))
+
+
+def full_of_tips(rng):
+    "A sparse graph whose vertices favour one side, so that it has few cycloids and is seldom directed."
+    sides = [f"{v}{sign}" for v in range(rng.randint(3, 8)) for sign in rng.choice(["+", "+-", "++-"])]
+    edges = [tuple(rng.sample(sides, 2)) for _ in range(rng.randint(3, 9))]
+    return edges + [(rng.choice(sides), f"t{tip}-") for tip in range(rng.choice([0, 0, 9]))]
+
+
+def sample(seed):
+    if seed % 4 < 2:
+        return random_graph(seed, directed=seed % 8 == 0)
+    return Graph.from_edges((ring_with_jumps if seed % 4 == 2 else full_of_tips)(random.Random(seed)))
+
+
+@cache
+def solved(family):
+    graphs = {
+        "random": lambda: map(sample, range(20_000)),
+        "bidirected": lambda: chain(all_bidirected(3), all_bidirected(2, loops=True)),
+        "directed": lambda: all_directed(4),
+    }[family]()
+    return [(graph, unordered(feedback_edges_by_definition(graph.edges()))) for graph in graphs]
+
+
+def is_tipless(edges):
+    return not any(is_tip(edges, vertex_of(side)) for edge in edges for side in edge)
+
+
+def assert_cycloid(graph, walk):
+    assert len({vertex_of(side) for side, _ in walk}) == len(set(unordered(walk))) == len(walk) > 0
+    assert set(unordered(walk)) <= set(unordered(graph.edges()))
+    assert [opposite(side) for _, side in walk[:-1]] == [side for side, _ in walk[1:]]
+    assert vertex_of(walk[0][0]) == vertex_of(walk[-1][1])
+
+
+def assert_obstruction(found):
+    walks = found.obstruction()
+    for walk in walks:
+        assert_cycloid(found.graph, walk)
+    assert not set.intersection(*(set(unordered(walk)) for walk in walks))
+    return walks
+
+
+def test_small_cases(jit):
+    for case in small_cases():
+        assert unordered(bs.find_feedback_edges(Graph.from_edges(case["edges"]))) == unordered(case["feedback_edges"])
+        assert unordered(feedback_edges_by_definition(map(tuple, case["edges"]))) == unordered(case["feedback_edges"])
+
+
+@pytest.mark.parametrize("family", ["bidirected", "directed", "random"])
+def test_equals_the_definition(family, jit):
+    for graph, expected in solved(family):
+        assert unordered(bs.find_feedback_edges(graph)) == expected, list(graph.edges())
+
+
+def test_the_sample_reaches_every_route(monkeypatch):
+    monkeypatch.setenv("BUBBLESPQR_JIT", "never")
+    calls, seen = [], Counter()
+
+    def watch(name, label):
+        def watched(*values):
+            result = original(*values)
+            calls.append(label(result, *values))
+            return result
+
+        original = getattr(feedback_edges, name)
+        monkeypatch.setattr(feedback_edges, name, watched)
+
+    watch("_add_ears", lambda result, *_: f"ears, verdict {result[0]}")
+    watch("_pass_forwards", lambda acyclic, *_: f"jumps, acyclic {acyclic}")
+    watch("_one_by_one", lambda found, _: f"one by one, found {len(found) > 0}")
+    watch("_in_linear_time", lambda found, _: f"linear {found is not None}")
+    watch("_search_from", lambda walk, _, adjacency, starts, afresh, work: (
+        f"search, afresh {afresh}, at tips {set(starts) <= set(feedback_edges._tips(adjacency))}, found {len(walk) > 0}"
+    ))
+    for graph, _ in solved("random")[:4000]:
+        calls.clear()
+        bs.find_feedback_edges(graph)
+        seen.update(calls)
+        seen["linear in the block only"] += {"linear False", "linear True"} <= set(calls)
+    wanted = [f"ears, verdict {verdict}" for verdict in range(3)] + ["linear in the block only"]
+    wanted += [f"{route} {flag}" for route in ("jumps, acyclic", "one by one, found") for flag in (False, True)]
+    wanted += [f"search, afresh True, at tips {flag}, found True" for flag in (False, True)]
+    assert all(seen[route] >= 3 for route in wanted), seen
+
+
+def test_cycloids_and_obstructions(jit):
+    for graph, expected in solved("random")[:2000] + solved("bidirected")[-1024:]:
+        walk, found = bs.find_cycloid(graph), bs.find_feedback_edges(graph)
+        assert (walk is None) == bs.is_acyclic(graph) == (not any(cycloids(graph.edges())))
+        if walk:
+            assert_cycloid(graph, walk)
+        if walk and not expected:
+            assert_obstruction(found)
+        else:
+            assert found.obstruction() == []
+
+
+def test_flipping_and_shuffling_change_nothing():
+    rng = random.Random(0)
+    for graph, expected in solved("random")[:1000]:
+        edges = [edge[:: rng.choice([1, -1])] for edge in rng.sample(list(graph.edges()), graph.edge_count)]
+        for vertex in rng.sample(list(graph.vertices()), graph.vertex_count // 2):
+            edges, expected = flip(edges, vertex), flip(expected, vertex)
+        assert unordered(bs.find_feedback_edges(Graph.from_edges(edges))) == unordered(expected)
+
+
+def test_the_tipless_kernel_reuses_a_dirty_workspace_and_takes_repeated_edges(jit):
+    work, tried = feedback_workspace(40, 80), 0
+    for scratch in (*work[:-1], *work.jumps):
+        scratch[:] = 3
+    for graph, _ in solved("random")[:3000]:
+        edges = list(graph.edges())
+        if edges and is_tipless(edges):
+            ends, tried = np.concatenate([graph.ends, graph.ends[:2]]), tried + 1
+            marks = column(len(edges) + 2, 7, np.int8)
+            adjacency = Adjacency(*group_by(ends, 2 * graph.vertex_count))
+            run(mark_tipless_feedback, 1)(ends, adjacency, work, marks)
+            expected = feedback_edges_by_definition(edges)
+            assert marks.tolist() == [0, *(edge in expected for edge in edges[1:]), 0, 7]
+    assert tried > 500
+
+
+def test_ears_rebuild_the_graph_or_end_in_an_obstruction(jit):
+    for graph, expected in solved("random")[:3000]:
+        edges = list(graph.edges())
+        if not edges or not is_tipless(edges):
+            continue
+        ears = add_ears(graph)
+        used = [edge for ear in ears for edge in ear.edges]
+        assert_cycloid(graph, ears[0].edges)
+        assert {ear.verdict for ear in ears[:-1]} <= {"added"} and len(set(unordered(used))) == len(used)
+        if ears[-1].verdict == "added":
+            assert unordered(used) == unordered(edges)
+        elif ears[-1].verdict == "disjoint":
+            assert not expected and any(cycloids(ears[-1].edges))
+        else:
+            assert not expected and any(len(set(chain(*each))) < 2 * len(each) for each in cycloids(used))
+
+
+def path_counts(acyclic, source):
+    counts = Counter({source: 1})
+    for vertex in nx.topological_sort(acyclic):
+        counts[vertex] += sum(counts[tail] for tail in acyclic.predecessors(vertex))
+    return counts
+
+
+@pytest.mark.parametrize("name", REAL_GRAPHS)
+def test_real_graphs_are_answered_with_a_proof(name):
+    graph = bs.read(shared(f"graphs/{name}.gfa.gz"))
+    found = bs.find_feedback_edges(graph, limit=0)
+    if not len(found):
+        assert_obstruction(found)
+        return
+    doubled = nx.DiGraph((a, opposite(b)) for edge in graph.edges() for a, b in (edge, edge[::-1]))
+    assert not any(opposite(side) in part for part in nx.weakly_connected_components(doubled) for side in part)
+    if len(found) == graph.edge_count:
+        assert nx.is_directed_acyclic_graph(doubled)
+        return
+    a, b = found[0]  # Without this edge no cycle may remain, so the cycles are the paths that it closes.
+    doubled.remove_edges_from([(a, opposite(b)), (b, opposite(a))])
+    before, after = path_counts(doubled, opposite(b)), path_counts(doubled.reverse(), a)
+    common = [(u, opposite(v)) for u, v in doubled.edges if before[u] * after[v] == before[a]]
+    assert unordered(found) == unordered([(a, b), *common])
+
+
+def test_long_rings_take_the_linear_routes():
+    count = 30_000
+    arcs = [(i, (i + 1) % count) for i in range(count)] + [(i, i + 2) for i in range(0, count - 10, 4)]
+    ring = [(f"{u}+", f"{v}-") for u, v in arcs]
+    expected = unordered(bs.find_feedback_edges(Graph.from_edges(ring), limit=0))
+    assert len(expected) == count - 2 * (len(arcs) - count)
+    for extra in ("0+ tip-", "0+ a-, a- b+, b+ c+, c+ a-"):  # a tail, and a twisted block with no cycloid
+        graph = Graph.from_edges([*ring, *sketch(extra).edges()])
+        assert unordered(bs.find_feedback_edges(graph, limit=0)) == expected
+
+
+def test_an_obstruction_on_a_long_ring_is_short():
+    count = 3000
+    arcs = [(i, (i + 1) % count) for i in range(count)] + [(i, (i + 3) % count) for i in range(0, count, 2)]
+    assert len(assert_obstruction(bs.find_feedback_edges(Graph.from_arcs(arcs)))) <= 20
+
+
+def test_triangles_become_cycloids():
+    for seed in range(100):
+        undirected = nx.gnp_random_graph(12, 0.2, seed=seed)
+        edges, triangles = triangle_reduction(undirected.edges), sum(nx.triangles(undirected).values()) // 3
+        assert sum(1 for _ in cycloids(edges)) == 6 * triangles
+        assert bs.is_acyclic(Graph.from_edges(edges)) == (triangles == 0)
+
+
+@pytest.mark.parametrize("function", [bs.find_feedback_edges, bs.find_cycloid, bs.is_acyclic])
+def test_the_limit_refuses_and_can_be_lifted(function):
+    graph = Graph.from_edges(triangle_reduction(nx.lexicographic_product(nx.cycle_graph(5), nx.empty_graph(14)).edges))
+    with pytest.raises(bs.TooLargeError, match="5,880 edges lie in blocks .* the limit is 5,879"):
+        function(graph, limit=5879)
+    for limit in (5880, None):
+        result = function(graph, limit=limit)
+        assert result is None or result is True or len(result) == 5880
+    for limit in (-1, "many", 1.5):
+        with pytest.raises(bs.BubbleError, match="the limit must be a whole number"):
+            function(graph, limit=limit)
+
+
+def test_networkx_and_empty_input(jit):
+    assert list(bs.find_feedback_edges(nx.DiGraph([(1, 2), (2, 3), (1, 3), (3, 1)]))) == [("3+", "1-")]
+    assert bs.find_cycloid(nx.DiGraph([("a", "a")])) == [("a+", "a-")]
+    for graph in (sketch(""), Graph.from_edges([], ["alone"])):
+        found = bs.find_feedback_edges(graph)
+        assert len(found) == 0 and found.obstruction() == add_ears(graph) == [] and bs.is_acyclic(graph)
