@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/package.ipynb #33925835
+# %% ../nbs/package.ipynb #a1345b75
 from importlib import import_module
 from typing import Any
 
@@ -19,6 +19,7 @@ _HOMES = {
     "spqr_forest": "core.forest",
     "find_snarls": "snarls",
     "find_superbubbles": "superbubbles",
+    "trace_phases": "superbubbles",
     "find_ultrabubbles": "ultrabubbles",
     "find_feedback_edges": "feedback_edges",
     "is_acyclic": "feedback_edges",

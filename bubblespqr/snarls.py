@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DANGLING', 'snarl_component', 'is_snarl', 'snarls_by_definition', 'snarl_findings', 'find_snarls']
 
-# %% ../nbs/03_snarls.ipynb #2e177003
+# %% ../nbs/03_snarls.ipynb #62a11b02
 from collections.abc import Iterable
 from itertools import combinations
 from typing import NamedTuple
@@ -30,6 +30,7 @@ from bubblespqr.core.signs import (
     masks_around,
     side_of,
     signed_poles,
+    signed_step,
 )
 from .core.tree import P, R, S, Tree, first_node, kind_beyond
 from .preliminaries import Edge, component, copy_of, opposite, split, vertex_of
@@ -116,21 +117,14 @@ class _Scene(NamedTuple):
     mixed: Column
     findings: Findings
 
-# %% ../nbs/03_snarls.ipynb #bcfbfead
-@kernel
-def _step(scene: _Scene, edge: int, vertex: int) -> tuple[int, int, int]:
-    "Cross a skeleton edge from `vertex`. Return the mask there, the other pole, and the mask at that."
-    u, at_u, v, at_v = signed_poles(scene.ends, scene.tree, scene.signs, edge)
-    return (at_u, v, at_v) if u == vertex else (at_v, u, at_u)
-
-
+# %% ../nbs/03_snarls.ipynb #82fbb060
 @kernel
 def _s_node(scene: _Scene, node: int, block: int) -> None:
     tree = scene.tree
     vertex, first, last = tree.poles[2 * node + 1], NONE, NONE
-    arriving = _step(scene, tree.members[tree.offsets[node + 1] - 1], vertex)[0]
+    arriving = signed_step(scene.ends, tree, scene.signs, tree.members[tree.offsets[node + 1] - 1], vertex)[0]
     for edge in tree.members[tree.offsets[node] : tree.offsets[node + 1]]:
-        leaving, following, mask = _step(scene, edge, vertex)
+        leaving, following, mask = signed_step(scene.ends, tree, scene.signs, edge, vertex)
         if arriving + leaving == BOTH and scene.mixed[vertex] == block:
             if last == NONE:
                 first = side_of(vertex, arriving)
@@ -141,17 +135,17 @@ def _s_node(scene: _Scene, node: int, block: int) -> None:
     if first >> 1 != last >> 1:
         report(scene.findings, last, first, node, AT_S_NODE)
 
-# %% ../nbs/03_snarls.ipynb #1c692d07
+# %% ../nbs/03_snarls.ipynb #aa02a07e
 @kernel
 def _p_node(scene: _Scene, node: int, block: int) -> None:
     tree = scene.tree
     u, v = tree.poles[2 * node], tree.poles[2 * node + 1]
-    alpha, _, beta = _step(scene, tree.members[tree.offsets[node]], u)
+    alpha, _, beta = signed_step(scene.ends, tree, scene.signs, tree.members[tree.offsets[node]], u)
     if alpha == BOTH or beta == BOTH or scene.mixed[u] != block or scene.mixed[v] != block:
         return
     inside = outside = 0
     for edge in tree.members[tree.offsets[node] : tree.offsets[node + 1]]:
-        at_u, _, at_v = _step(scene, edge, u)
+        at_u, _, at_v = signed_step(scene.ends, tree, scene.signs, edge, u)
         weight = 1 if kind_beyond(tree, edge) == S else 2
         if at_u == alpha and at_v == beta:
             inside += weight

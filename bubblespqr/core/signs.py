@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['PLUS', 'MINUS', 'BOTH', 'CROSSING', 'mask_of', 'side_of', 'BlockSigns', 'block_signs', 'EdgeSigns', 'signed_poles',
-           'masks_around', 'edge_signs']
+           'signed_step', 'masks_around', 'edge_signs']
 
 # %% ../../nbs/core/signs.ipynb #cb900ca3
 from typing import NamedTuple
@@ -64,7 +64,7 @@ def block_signs(forest: Forest) -> BlockSigns:
     run(_fill_block_signs, forest.graph.size)(forest.graph.ends, forest.home, signs)
     return signs
 
-# %% ../../nbs/core/signs.ipynb #ff03ebf5
+# %% ../../nbs/core/signs.ipynb #b06e7115
 class EdgeSigns(NamedTuple):
     "The masks at the poles of every expansion."
 
@@ -79,6 +79,13 @@ def signed_poles(ends: Column, tree: Tree, signs: EdgeSigns, edge: int) -> tuple
         a, b = ends[2 * ~edge], ends[2 * ~edge + 1]
         return a >> 1, mask_of(a), b >> 1, mask_of(b)
     return tree.poles[edge & ~1], signs.virtual[edge] & BOTH, tree.poles[edge | 1], signs.virtual[edge] >> 2
+
+
+@kernel
+def signed_step(ends: Column, tree: Tree, signs: EdgeSigns, edge: int, pole: int) -> tuple[int, int, int]:
+    "For a skeleton edge that is crossed from `pole`: the mask there, the other pole, and the mask at that."
+    u, at_u, v, at_v = signed_poles(ends, tree, signs, edge)
+    return (at_u, v, at_v) if u == pole else (at_v, u, at_u)
 
 
 @kernel
