@@ -139,16 +139,18 @@ def _run_task(task: Task, threads: int) -> Outcome:
         _receipt_file(task).write_bytes(_receipt(task, graph_state))
     return Outcome(task.graph, task.output, "done", "\n".join(remarks))
 
-# %% ../nbs/batch.ipynb #985bf1fa
+# %% ../nbs/batch.ipynb #f4f5531f
 @contextmanager
 def _cluster(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host
     except ImportError:
         raise BubbleError("a scheduler address needs Dask: pip install 'bubblespqr[dask]'") from None
     try:
+        get_address_host(address)  # a Client that is given a malformed address hangs on the way out
         client = Client(address, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except Exception as error:  # each protocol has its own
         raise BubbleError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
         yield client.get_executor(pure=False)

@@ -196,11 +196,14 @@ def _run(command: _Command, options: dict[str, Any]) -> None:
     input = Input(options.pop("graph"), options.pop("threads"), options.pop("input_format"))
     run_job(Job(command.producer, input, options.pop("output"), options))
 
-# %% ../nbs/cli.ipynb #6eeccf75
+# %% ../nbs/cli.ipynb #737d2f1f
 def _run_many(command: str, graphs: list[str], out_dir: str, workers: int | None = None, scheduler: str | None = None,
               threads: int | None = None, skip_finished: bool = False, **options: object) -> None:
+    import logging
+
     from bubblespqr.batch import outcomes, plan
 
+    logging.getLogger("distributed.client").disabled = True  # it logs a lost scheduler with a traceback
     tasks, failures = plan(command, graphs, out_dir, options), 0
     for count, outcome in enumerate(outcomes(tasks, scheduler or workers, threads, skip_finished), 1):
         _say(f"[{count}/{len(tasks)}] {outcome}")
