@@ -58,7 +58,7 @@ def _mirrored(count: int, edges: list[list[int]]) -> list[bool]:
                 mirrored[vertex] = not mirrored[vertex]
     return mirrored
 
-# %% ../../nbs/view/layout.ipynb #5647b8c2
+# %% ../../nbs/view/layout.ipynb #a35b55b0
 class Layout(NamedTuple):
     "The geometry of a drawing."
 
@@ -77,8 +77,8 @@ def _free_layout(edges: list[list[int]], widths: Sequence[float]) -> Layout:
     ordered = {edge: sorted((a, b), key=lambda side: rank[side >> 1])
                for edge, (a, b) in enumerate(edges) if a >> 1 != b >> 1}
     links = [(a >> 1, b >> 1, "tailport=e headport=w") for a, b in ordered.values()]
-    centres, routed = graphviz([(width, HEIGHT) for width in widths], links,
-                               "rankdir=LR ranksep=0.42 nodesep=0.33 nslimit=8 mclimit=0.5")
+    centres, routed = graphviz([(width + 10, HEIGHT + 10) for width in widths], links,
+                               "rankdir=LR ranksep=0.28 nodesep=0.2 nslimit=8 mclimit=0.5")
     curves: list[Curve] = [[] for _ in edges]
     for (edge, (a, b)), curve in zip(ordered.items(), routed, strict=True):
         if on_left[b] and not on_left[a] and len(curve) > 4:

@@ -29,7 +29,7 @@ def along(curve: Curve, step: float = 5) -> Iterator[complex]:
         for t in (index / count for index in range(count + 1)):
             yield (1 - t) ** 3 * a + 3 * t * (1 - t) * ((1 - t) * b + t * c) + t**3 * d
 
-# %% ../../nbs/view/routes.ipynb #7cc0f330
+# %% ../../nbs/view/routes.ipynb #46fe4ba1
 class Port(NamedTuple):
     "Where edges meet a side."
 
@@ -41,7 +41,7 @@ def _to_lane(port: Port, toward: Port, lane: float) -> Curve:
     ahead, rise = (toward.at - port.at).real * port.facing, abs(lane - port.at.imag)
     turn = complex(port.at.real, lane)
     if ahead > 0:
-        run = port.facing * min(ahead / 2, 22 + rise / 2)
+        run = port.facing * min(ahead / 2, 30)
         return [port.at, port.at + run / 2, turn + run / 2, turn + run]
     bulge = port.facing * (12 + rise / 5)
     return [port.at, port.at + bulge, turn + bulge, turn]
@@ -64,7 +64,7 @@ def _candidates(a: Port, b: Port) -> Iterator[Curve]:
         first, last = _to_lane(a, b, lane), _to_lane(b, a, lane)[::-1]
         yield [*first, first[-1], last[0], *last]
 
-# %% ../../nbs/view/routes.ipynb #0d3a8e98
+# %% ../../nbs/view/routes.ipynb #23707638
 CELL = 5
 
 
@@ -80,9 +80,10 @@ class Router:
 
     def avoid_box(self, centre: complex, width: float) -> None:
         "Keep later edges off the vertex at `centre`."
-        corner = complex(width / 2 + 3, HEIGHT / 2 + 4)
-        (left, top), (right, bottom) = _cell(centre - corner), _cell(centre + corner)
-        self._price.update(dict.fromkeys(product(range(left, right + 1), range(top, bottom + 1)), 300))
+        for margin, price in ((4 + 4j, 200), (-2, 5000)):
+            corner = complex(width, HEIGHT) / 2 + margin
+            (left, top), (right, bottom) = _cell(centre - corner), _cell(centre + corner)
+            self._price.update(dict.fromkeys(product(range(left, right + 1), range(top, bottom + 1)), price))
 
     def avoid_curve(self, curve: Curve) -> None:
         "Keep later edges away from `curve`."
@@ -93,6 +94,7 @@ class Router:
     def route(self, a: Port, b: Port, suggested: Curve | None = None) -> Curve:
         "The cheapest curve from `a` to `b`, among our candidates and the `suggested` one."
         best, lowest = [a.at], float("inf")
+        suggested = suggested and [a.at, *suggested[1:-1], b.at]
         for curve in [*([suggested] if suggested else []), *_candidates(a, b)]:
             cost, last = 0.0 if len(curve) == 4 else 60.0 if curve is suggested else 120.0, a.at
             for point in along(curve):

@@ -1,0 +1,86 @@
+"""Pictures are well formed, complete, repeatable and legible."""
+from itertools import combinations
+from xml.etree import ElementTree
+
+import networkx as nx
+import pytest
+
+import bubblespqr as bs
+from bubblespqr.core.examples import sketch
+from bubblespqr.view.layout import lay_out
+from bubblespqr.view.routes import HEIGHT, along
+
+NAMES = ["<script>alert(1)</script>", 'a"b\'&amp;', "x\0y", "-+", "", "名前", "$x$ " * 30]
+
+
+def elements(picture, attribute):
+    return [element for element in ElementTree.fromstring(picture.svg).iter() if attribute in element.attrib]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_edges_start_at_their_sides_and_pass_under_no_vertex(seed):
+    graph = bs.random_graph(seed, 14)
+    layout = lay_out(graph, [50] * graph.vertex_count)
+    assert all(abs((a - b).real) > 50 or abs((a - b).imag) > HEIGHT for a, b in combinations(layout.centres, 2))
+    assert len({tuple(curve) for curve in layout.curves}) == graph.edge_count
+    for sides, curve in zip(graph.ends.reshape(-1, 2), layout.curves, strict=True):
+        for side, end in zip(sides, (curve[0], curve[-1]), strict=True):
+            facing = -1 if (side & 1) != layout.mirrored[side >> 1] else 1
+            assert abs(end - layout.centres[side >> 1] - 25 * facing) < 2
+        offsets = [point - centre for point in along(curve) for centre in layout.centres]
+        assert not any(abs(z.real) < 23 and abs(z.imag) < HEIGHT / 2 for z in offsets)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_part_is_drawn_once_and_always_alike(seed):
+    graph = bs.random_graph(seed, 14)
+    forest = bs.spqr_forest(graph)
+    assert sorted(e.get("data-vertex") for e in elements(bs.draw(graph), "data-vertex")) == sorted(graph.vertices())
+    assert len(elements(bs.draw(forest), "data-node")) == len(forest)
+    assert len(elements(bs.draw(forest), "data-virtual")) == 2 * (len(forest) - len(forest.blocks))
+    assert len(elements(bs.draw(forest.block_cut_tree()), "data-block")) == len(forest.blocks)
+    assert bs.draw(forest).svg == bs.draw(bs.spqr_forest(bs.random_graph(seed, 14))).svg
+
+
+def test_a_part_of_the_example_keeps_its_shape():
+    whole, part = bs.example(), sketch("c+ d-, b+ c-")
+    places = [dict(zip(g.vertices(), lay_out(g, [40] * g.vertex_count).centres, strict=True)) for g in (whole, part)]
+    assert places[1].items() <= places[0].items()
+
+
+def test_any_name_stays_text():
+    graph = bs.Graph.from_arcs(zip(NAMES, NAMES[1:] + NAMES[:1], strict=True))
+    forest = bs.spqr_forest(graph)
+    pictures = [bs.draw(graph, NAMES, split=[NAMES[0] + "+"], notes={NAMES[1]: NAMES[0]}, caption=NAMES[0]),
+                bs.draw(forest), bs.draw(forest.block_cut_tree())]
+    for picture in pictures:
+        tags = {element.tag.split("}")[1] for element in ElementTree.fromstring(picture.svg).iter()}
+        assert tags <= {"svg", "g", "path", "rect", "text", "title"}
+    assert NAMES[0] in "".join(ElementTree.fromstring(pictures[0].svg).itertext())
+
+
+@pytest.mark.parametrize("graph", [sketch(""), bs.Graph.from_edges([], "x"), sketch("x+ x+"), nx.DiGraph([(1, (2,))])])
+def test_degenerate_graphs_are_drawn(graph, tmp_path):
+    for thing in (graph, bs.spqr_forest(graph), bs.spqr_forest(graph).block_cut_tree()):
+        bs.draw(thing).save(tmp_path / "picture.svg")
+        assert ElementTree.parse(tmp_path / "picture.svg").getroot().tag.endswith("svg")
+
+
+@pytest.mark.parametrize("options", [{"highlight": 7}, {"mark": ["q+"]}, {"split": ["b"]}, {"notes": {"q": 1}},
+                                     {"positions": {"a": 1}}, {"highlight": [("a+", "b+", "c+")]}])
+def test_bad_options_are_named(options):
+    with pytest.raises(bs.BubbleError):
+        bs.draw(bs.example(), **options)
+
+
+def test_labels_fit_their_boxes_and_nothing_is_clipped(page):
+    graphs = [bs.example(), sketch("WWWWWW+ segment_1234567_b-, segment_1234567_b+ 1000000-, 1000000+ WWWWWW-")]
+    things = [thing for g in graphs for thing in (g, bs.spqr_forest(g), bs.spqr_forest(g).block_cut_tree())]
+    page.set_content("".join(bs.draw(thing, caption="A caption of Several Words " * 4).svg for thing in things))
+    outside = """([selector, outer]) => [...document.querySelectorAll(selector)].filter(element => {
+        const a = element.getBoundingClientRect(), b = eval(outer).getBoundingClientRect();
+        return a.left < b.left - 1 || a.right > b.right + 1 || a.top < b.top - 1 || a.bottom > b.bottom + 1;
+    }).map(element => element.outerHTML)"""
+    assert page.locator("rect + text").count() > 50
+    assert page.evaluate(outside, ["svg :is(text, rect, path)", "element.ownerSVGElement"]) == []
+    assert page.evaluate(outside, ["[data-vertex] > rect + text", "element.previousSibling"]) == []

@@ -1,0 +1,67 @@
+"""Verdicts equal the literal definitions, and every witness is what it claims to be."""
+from collections import Counter
+from itertools import combinations_with_replacement, pairwise
+
+import pytest
+from support import expected_pairs, shared, small_cases, unordered
+
+import bubblespqr as bs
+from bubblespqr.preliminaries import cycloids, is_tip, opposite, vertex_of
+from bubblespqr.view.explain import KINDS, Explanation
+from bubblespqr.view.search import Surroundings
+
+
+def all_explanations(graph):
+    around, sides = Surroundings(graph), [name + sign for name in graph.vertices() for sign in "+-"]
+    return [Explanation(around, a, b) for a, b in combinations_with_replacement(sides, 2)]
+
+
+def check_witness(edges, why, kind):
+    verdict, (a, b) = getattr(why, kind), why.sides
+    walk = verdict.edges
+    assert set(map(frozenset, walk)) <= set(map(frozenset, edges))
+    if kind != "superbubble" and verdict.reason == "escape":
+        assert walk[0][0] in (a, b) and opposite(walk[-1][1]) in (a, b)
+        for (_, arrival), (departure, _) in pairwise(walk):
+            assert arrival == departure or (arrival == opposite(departure) and not {arrival, departure} & {a, b})
+    else:
+        assert all(arrival == opposite(departure) for (_, arrival), (departure, _) in pairwise(walk))
+    if verdict.reason == "tip":
+        assert is_tip(edges, verdict.vertices[0])
+    if verdict.reason == "cycloid":
+        assert any(len(cycloid) == len(walk) for cycloid in cycloids(walk))
+    if verdict.reason == "cycle":
+        assert walk[0][0] == opposite(walk[-1][1])
+    if verdict.reason == "minimality" and kind != "superbubble":
+        assert verdict.vertices[0] not in map(vertex_of, (a, b))
+
+
+def test_the_small_cases():
+    for case in small_cases():
+        explanations = all_explanations(bs.Graph.from_edges(case["edges"]))
+        for kind in KINDS:
+            found = [why.sides for why in explanations if getattr(why, kind)]
+            assert unordered(found) == unordered(case[kind + "s"]), (case["name"], kind)
+
+
+def test_random_graphs():
+    reasons = Counter()
+    for seed in range(150):
+        graph = bs.random_graph(seed, 7)
+        edges, explanations = list(graph.edges()), all_explanations(graph)
+        for kind in KINDS:
+            for why in explanations:
+                check_witness(edges, why, kind)
+                reasons[kind, getattr(why, kind).reason] += 1
+    assert len(reasons) == 5 + 7 + 7
+
+
+@pytest.mark.parametrize("name", ["LPA", "A-3105"])
+def test_real_graphs(name):
+    around = Surroundings(bs.read(shared(f"graphs/{name}.gfa.gz")))
+    expected = {kind: expected_pairs(name, kind + "s") for kind in KINDS}
+    pairs = expected["snarl"][::150]
+    for pair in pairs + [(first[0], second[1]) for first, second in pairwise(pairs[:4])]:
+        why = Explanation(around, *pair)
+        assert all(bool(getattr(why, kind)) == (tuple(sorted(pair)) in expected[kind]) for kind in KINDS)
+    assert 0 < why.draw().svg.count("data-vertex") < 100
