@@ -101,7 +101,7 @@ def lines_of(chunk: Chunk) -> Lines:
     gaps = np.flatnonzero(chunk.text <= SPACE)
     return Lines(chunk.text, gaps, column(len(gaps), dtype=np.int64), column(len(gaps), dtype=np.int64))
 
-# %% ../../nbs/formats/lines.ipynb #fa841f4a
+# %% ../../nbs/formats/lines.ipynb #9d3c7832
 CONTROL_CAUSE = "the line holds a control character: the file is binary or damaged"
 
 
@@ -114,10 +114,9 @@ def line_start(lines: Lines, gap: int) -> int:
 @kernel
 def split_line(lines: Lines, gap: int, loose: bool) -> tuple[int, int]:
     "Split the line whose first gap is number `gap`. Return its number of fields and the next line's first gap."
-    start, stop, count, filled, byte = line_start(lines, gap), 0, 0, 0, TAB
-    word = start
-    while byte != NEWLINE:
-        place = lines.gaps[gap]
+    start = word = line_start(lines, gap)
+    stop, count, filled = 0, 0, 0
+    for place in lines.gaps[gap:]:
         byte, gap = lines.text[place], gap + 1
         if place > word:
             stop = place
@@ -127,6 +126,8 @@ def split_line(lines: Lines, gap: int, loose: bool) -> tuple[int, int]:
                 lines.starts[count], lines.stops[count] = start, max(start, stop)
                 count += 1
                 filled = count if stop > start else filled
+            if byte == NEWLINE:
+                break
             start = word
         elif byte != SPACE:
             return NONE, gap
