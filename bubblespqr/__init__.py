@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/package.ipynb #a1345b75
+# %% ../nbs/package.ipynb #ae354813
 from importlib import import_module
 from typing import Any
 
@@ -16,6 +16,7 @@ _HOMES = {
     "example": "core.examples",
     "random_graph": "core.examples",
     "read": "formats.read",
+    "write_gfa": "formats.gfa_writer",
     "spqr_forest": "core.forest",
     "find_snarls": "snarls",
     "find_superbubbles": "superbubbles",

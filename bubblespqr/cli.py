@@ -41,7 +41,7 @@ def _command(name: str, producer: str, summary: str, *examples: str) -> Callable
 
     return declare
 
-# %% ../nbs/cli.ipynb #52c16709
+# %% ../nbs/cli.ipynb #f4a339ee
 def _bubble_options(parser: Parser, kind: str) -> None:
     parser.set_defaults(kind=kind)
     parser.add_argument("--count", action="store_true", help="print only the number of bubbles")
@@ -75,6 +75,17 @@ def _feedback_edges(parser: Parser) -> None:
     parser.add_argument("--count", action="store_true", help="print only the number of edges")
     parser.add_argument("--limit", type=_positive, metavar="EDGES", default=argparse.SUPPRESS,
                         help="raise the size limit for graphs that cannot be done in linear time")
+
+
+@_command("spqr", "commands:spqr", "the components, blocks and SPQR trees, in the .spqr format",
+          "graph.gfa -o graph.spqr")
+def _spqr(parser: Parser) -> None:
+    "It has no options of its own."
+
+
+@_command("stats", "stats:stats", "a summary of the graph, its blocks, tree nodes and bubbles", "graph.gfa.gz")
+def _stats(parser: Parser) -> None:
+    "It has no options of its own."
 
 # %% ../nbs/cli.ipynb #cdf3cb39
 def _positive(text: str) -> int:

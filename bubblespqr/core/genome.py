@@ -81,13 +81,14 @@ def _blank(part: str, vertex_count: int, edge_count: int) -> Any:
         return make_paths([], column(0), column(1, 0, np.int64))
     return unknown(np.int64) if part == "lengths" else False
 
-# %% ../../nbs/core/genome.ipynb #fa8ca3e6
+# %% ../../nbs/core/genome.ipynb #ada02600
 class Genome:
     "The parts of a graph's file that are not adjacency. `fetch` takes names from `PARTS` and returns those parts."
 
     def __init__(self, vertex_count: int, edge_count: int, parts: dict[str, Any] | None = None,
                  fetch: Callable[[frozenset[str]], dict[str, Any]] | None = None) -> None:
         self._counts, self._parts, self._fetch = (vertex_count, edge_count), dict(parts or {}), fetch
+        self.path: str | None = None  # of the file that the graph was read from
 
     def load(self, *parts: str) -> None:
         "Fetch those of `parts` that are not here yet, all in one pass over the file."
