@@ -7,7 +7,7 @@ __all__ = ['ADDED', 'DISJOINT', 'EXCEPTIONAL', 'LIMIT', 'FREE_PASSES', 'feedback
            'feedback_workspace', 'mark_tipless_feedback', 'Ear', 'add_ears', 'find_cycloid', 'is_acyclic',
            'FeedbackEdges', 'find_feedback_edges', 'triangle_reduction']
 
-# %% ../nbs/05_feedback_edges.ipynb #4b6c874b
+# %% ../nbs/05_feedback_edges.ipynb #89f24563
 from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from .core.blocks import palm_tree
 from .core.errors import BubbleError, TooLargeError
 from .core.graph import Adjacency, Graph, GraphLike, as_graph, group_by
 from .core.kernel import NONE, Column, column, frozen, kernel, run
+from .core.progress import progress
 from .core.rows import Rows
 from .preliminaries import Edge, cycloids
 
@@ -469,7 +470,7 @@ class FeedbackEdges(Rows):
             common = common[np.isin(common, walks[-1] >> 1, kind="table")]
         return [_spelled(self.graph, walk) for walk in walks]
 
-# %% ../nbs/05_feedback_edges.ipynb #45643986
+# %% ../nbs/05_feedback_edges.ipynb #cfc26b56
 def find_feedback_edges(graph: GraphLike, limit: int | None = LIMIT) -> FeedbackEdges:
     """The edges that lie on every cycloid. In an acyclic graph that is every edge.
 
@@ -477,7 +478,8 @@ def find_feedback_edges(graph: GraphLike, limit: int | None = LIMIT) -> Feedback
     each tip and each edge of one cycloid. When that is slow and more than `limit` edges lie in blocks that flipping
     cannot make directed, `TooLargeError` is raised. `limit=None` lifts the limit."""
     graph = as_graph(graph)
-    return FeedbackEdges(graph, _feedback_numbers(graph, limit), limit)
+    with progress("finding feedback edges"):
+        return FeedbackEdges(graph, _feedback_numbers(graph, limit), limit)
 
 # %% ../nbs/05_feedback_edges.ipynb #1bcf53c2
 def triangle_reduction(pairs: Iterable[tuple[object, object]]) -> list[Edge]:
