@@ -87,6 +87,22 @@ def _spqr(parser: Parser) -> None:
 def _stats(parser: Parser) -> None:
     "It has no options of its own."
 
+# %% ../nbs/cli.ipynb #fdc2e9a7
+@_command("sites", "site_commands:sites", "the nested variant sites, with coordinates and alleles",
+          "graph.gfa --reference GRCh38", "graph.gfa --reference CHM13 --format vcf -o sites.vcf")
+def _sites(parser: Parser) -> None:
+    parser.add_argument("-r", "--reference", action="append", metavar="PATH",
+                        help="a path, a sample or an rGFA sequence; may be repeated (default: rank 0 of rGFA)")
+    parser.add_argument("--format", choices=["tsv", "vg-json", "bed", "vcf", "bandage"], default="tsv",
+                        help="default: tsv, with a header")
+    parser.add_argument("-T", "--include-trivial", action="store_true", help="keep sites with no interior segment")
+
+
+@_command("extract", "site_commands:one_site", "one site as GFA, with the pieces of the paths that cross it",
+          "graph.gfa 4+ 8-", "graph.gfa '>4>8' -o site.gfa")
+def _extract(parser: Parser) -> None:
+    parser.add_argument("site", nargs="+", metavar="SIDE", help="the site's two inward sides, or its id")
+
 # %% ../nbs/cli.ipynb #cdf3cb39
 def _positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
