@@ -1,0 +1,1 @@
+"""Whole-process benchmarks of bubblespqr and its peers: `python -m benchmarks --help`."""

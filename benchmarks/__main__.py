@@ -1,0 +1,70 @@
+"""Measure bubblespqr and its peers, save the figures, and print them. Exits 1 if any result is wrong."""
+import argparse
+import sys
+from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from . import report, results
+from .bench import Bench
+from .graphs import GENERATOR, ROOT, SHAPES, link_count
+from .process import Limits
+from .tools import BUBBLEFINDER, BUBBLEGUN, COMMANDS, program
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__,
+                                     formatter_class=argparse.ArgumentDefaultsHelpFormatter)
+    add = parser.add_argument
+    add("parts", nargs="*", default=["table"], metavar="PART", help=f"any of {', '.join(report.SECTIONS)}")
+    add("--commands", nargs="+", choices=COMMANDS, default=COMMANDS, metavar="COMMAND", help="only these commands")
+    add("--shapes", nargs="+", choices=SHAPES, default=SHAPES, metavar="SHAPE", help="only these shapes")
+    add("--repeats", type=int, default=3, help="runs of each job")
+    add("-j", "--threads", type=int, default=2, help="threads of each tool")
+    add("--small", type=link_count, default="500k", help="links of the small graphs")
+    add("--large", type=link_count, default="5m", help="links of the large graphs")
+    add("--huge", type=link_count, default="206m", help="links of the graphs of the part `scale`")
+    add("--peer-seconds", type=float, default=60, help="stop a peer after this long")
+    add("--peer-gigabytes", type=float, default=16, help="stop a peer that takes more memory")
+    add("--data", type=Path, default=ROOT / "build" / "graphs", help="where graphs are generated and kept")
+    add("--results", type=Path, default=results.SAVED, help="the file that the figures are merged into")
+    add("--show", action="store_true", help="print the saved figures and measure nothing")
+    return parser
+
+
+def _measure(options: argparse.Namespace) -> None:
+    options.data.mkdir(parents=True, exist_ok=True)
+    limits = Limits(options.peer_seconds, options.peer_gigabytes * 1e9)
+    machine = results.machine(options.threads)
+    with TemporaryDirectory(dir=options.data) as scratch:
+        bench = Bench(options.data, Path(scratch), options.small, options.large, options.huge, options.commands,
+                      options.shapes, options.repeats, options.threads, limits)
+        for part in options.parts:
+            for record in import_module(f"{__package__}.parts.{part}").records(bench):
+                results.save(options.results, part, {**record, "machine": machine})
+                print(f"{part}: measured {record['command']} on {record['shape']}", file=sys.stderr)
+
+
+def main() -> int:
+    parser = _parser()
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(report.SECTIONS):
+        parser.error(f"no part is called {unknown.pop()}; the parts are {', '.join(report.SECTIONS)}")
+    if min(options.repeats, options.threads) < 1:
+        parser.error("--repeats and --threads must be at least 1")
+    if not options.show:
+        if not GENERATOR.exists():
+            parser.error(f"the graph generator {GENERATOR} is missing")
+        if not program(BUBBLEGUN):
+            parser.error(f"{BUBBLEGUN} is missing: pip install -e '.[dev]'")
+        if "table" in options.parts and not program(BUBBLEFINDER):
+            print(f"{BUBBLEFINDER} is not on PATH and is left out", file=sys.stderr)
+        _measure(options)
+    saved = results.load(options.results)
+    sections = [report.section(saved, part) for part in options.parts]
+    print(*(section.table() for section in sections), report.verdict(sections), sep="\n\n")
+    return int(any(section.faults for section in sections))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,91 @@
+"""What all parts share: the settings, and timing jobs in turn."""
+import math
+import statistics
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import psutil
+
+from .graphs import graph_file
+from .process import Limits, Run, measure
+from .tools import OURS, command_line
+
+Record = dict[str, Any]
+SLOW = 30  # seconds
+
+
+class Job(NamedTuple):
+    command: str
+    shape: str
+    links: int
+    tool: str = OURS
+
+
+def summary(runs: Sequence[Run]) -> Record:
+    "The medians of `runs`, or the last run alone if it did not finish."
+    if runs[-1].status != "ok":
+        return {**runs[-1]._asdict(), "messages": runs[-1].messages.rpartition("\n")[2], "runs": 1}
+    times = [round(run.seconds, 3) for run in runs]
+    return {"status": "ok", "runs": len(runs), "seconds": statistics.median(times), "range": [min(times), max(times)],
+            "cpu_seconds": round(statistics.median(run.cpu_seconds for run in runs), 3),
+            "peak_bytes": int(statistics.median(run.peak_bytes for run in runs))}
+
+
+@dataclass(frozen=True)
+class Bench:
+    data: Path  # the graphs
+    scratch: Path  # the outputs; removed afterwards
+    small: int
+    large: int
+    huge: int
+    commands: Sequence[str]
+    shapes: Sequence[str]
+    repeats: int
+    threads: int
+    peer_limits: Limits
+
+    def chosen(self, commands: Sequence[str], shapes: Sequence[str]) -> list[tuple[str, str]]:
+        "The pairs of one of `commands` and one of `shapes` that were asked for."
+        return [pair for pair in product(commands, shapes) if pair[0] in self.commands and pair[1] in self.shapes]
+
+    def graph(self, job: Job) -> Path:
+        return graph_file(self.data, job.shape, job.links)
+
+    def output(self, tool: str = OURS) -> Path:
+        "Where the last run of `tool` wrote its results."
+        return self.scratch / f"{tool}.txt"
+
+    def limits(self, tool: str = OURS) -> Limits:
+        "We are stopped only just short of exhausting the machine."
+        free = 0.95 * psutil.virtual_memory().available
+        if tool == OURS:
+            return Limits(math.inf, free)
+        return Limits(self.peer_limits.seconds, min(self.peer_limits.resident_bytes, free))
+
+    def line(self, job: Job, threads: int | None = None) -> list[object]:
+        return command_line(job.tool, job.command, self.graph(job), self.output(job.tool), threads or self.threads)
+
+    def run(self, job: Job, line: list[object] | None = None, environment: Mapping[str, str] | None = None) -> Run:
+        "Run `job` once, by its usual command line or by `line`."
+        self.output(job.tool).unlink(missing_ok=True)
+        return measure(line or self.line(job), self.limits(job.tool), environment)
+
+    def warm_run(self, job: Job, line: list[object] | None = None) -> Run:
+        "A run with the graph in the page cache and the kernels compiled."
+        with self.graph(job).open("rb", buffering=0) as file:
+            while file.read(1 << 24):
+                pass
+        run = self.run(job, line)
+        return self.run(job, line) if "compiling" in run.messages else run
+
+    def in_turn(self, jobs: Sequence[Job]) -> list[Record]:
+        "Time `jobs` in rounds, each in the reverse order of the last. A job that fails or is slow is not repeated."
+        runs: dict[Job, list[Run]] = {job: [] for job in jobs}
+        for turn in range(self.repeats):
+            for job in reversed(runs) if turn % 2 else runs:
+                if all(run.status == "ok" and run.seconds < SLOW for run in runs[job]):
+                    runs[job].append(self.warm_run(job))
+        return [summary(runs[job]) for job in jobs]

@@ -1,0 +1,1 @@
+"""One module per part of the benchmark. Each has `records(bench)`, which measures and yields one record per job."""

@@ -1,0 +1,40 @@
+"""How each tool is called, and how its output is compared with ours."""
+import os
+import shutil
+import sys
+from importlib.metadata import version
+from pathlib import Path
+from subprocess import check_output
+
+from .outputs import bubblefinder_rows, bubblegun_rows, difference, inward, our_rows, unsigned
+
+OURS, BUBBLEFINDER, BUBBLEGUN = "bubblespqr", "BubbleFinder", "BubbleGun"
+FINDERS = ("snarls", "ultrabubbles", "superbubbles")
+COMMANDS = (*FINDERS, "feedback-edges", "sites")
+
+
+def program(peer: str) -> str | None:
+    "Where `peer` is installed: on PATH, or beside this Python."
+    return shutil.which(peer) or shutil.which(peer, path=os.path.dirname(sys.executable))
+
+
+def command_line(tool: str, command: str, graph: Path, output: Path, threads: int) -> list[object]:
+    if tool == BUBBLEFINDER:
+        return [program(tool), command, "-g", graph, "-o", output, "-T", "-j", threads]
+    if tool == BUBBLEGUN:
+        return [program(tool), "-g", graph, "--log_file", f"{output}.log", "bchains", "--bubble_json", output]
+    return [sys.executable, "-m", OURS, command, graph, "-o", output, "-j", threads]
+
+
+def compare(peer: str, command: str, ours: Path, theirs: Path) -> dict[str, int]:
+    "How many rows both tools wrote, and how many only one of them."
+    rows, peer_rows = our_rows(ours), bubblegun_rows(theirs) if peer == BUBBLEGUN else bubblefinder_rows(theirs)
+    return difference(unsigned(rows) if command == "superbubbles" else rows,
+                      inward(peer_rows, rows) if command == "ultrabubbles" else peer_rows)
+
+
+def versions() -> dict[str, str]:
+    found = {name: version(name) for name in ("numba", "numpy", BUBBLEGUN)}
+    if path := program(BUBBLEFINDER):
+        found[BUBBLEFINDER] = check_output([path, "--version"], text=True).split()[-1]
+    return found

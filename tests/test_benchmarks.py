@@ -1,0 +1,96 @@
+"""The benchmark measures what it says, and notices wrong results. No test here depends on speed."""
+import json
+import subprocess
+import sys
+
+import pytest
+from support import ROOT, shared
+
+from benchmarks import graphs, outputs, report, results
+from benchmarks.plot import growth_plot
+from benchmarks.process import Limits, measure
+
+ROOMY = Limits(120, 4e9)
+
+
+def python(code):
+    return [sys.executable, "-c", code]
+
+
+def test_peak_memory_is_the_commands_own():
+    ballast = b"x" * 300_000_000
+    assert measure(python("pass"), ROOMY).peak_bytes < 100e6 < len(ballast)
+    assert 150e6 < measure(python("b'x' * 150_000_000"), ROOMY).peak_bytes < 250e6
+
+
+@pytest.mark.parametrize("code, limits, status", [
+    ("import time; time.sleep(100)", Limits(0.2, 4e9), "timed out"),
+    ("import time; x = b'x' * 200_000_000; time.sleep(100)", Limits(120, 1e8), "out of memory"),
+    ("raise SystemExit('no')", ROOMY, "failed"),
+])
+def test_a_command_that_does_not_finish(code, limits, status):
+    assert measure(python(code), limits).status == status
+
+
+def test_rows_are_compared_as_sets(tmp_path):
+    ours, theirs = tmp_path / "ours", tmp_path / "theirs"
+    ours.write_text("a+\tb-\nc+\td+\te-\tf-\ng+\th-\n")
+    theirs.write_text("f- e- d+ c+\n3\nb- a+\ng+ h+\n")
+    found = outputs.difference(outputs.our_rows(ours), outputs.bubblefinder_rows(theirs))
+    assert found == {"both": 2, "only_ours": 1, "only_theirs": 1}
+    mine = {b"a-1+ b-", b"c+ d-", b"e+ f-"}
+    assert outputs.inward({b"a-1- b+", b"c+ d-", b"e+ f+"}, mine) == {b"a-1+ b-", b"c+ d-", b"e- f-"}
+    assert outputs.unsigned({b"a+ b-", b"c+ c+"}) == {b"a b", b"c c"}
+    assert outputs.pair_count(ours) == 1 + 6 + 1
+
+
+def test_the_loci_imply_the_known_counts():
+    header, chain, *_ = (line.split("\t") for line in shared("expected/counts.tsv").read_text().splitlines())
+    for command in ("snarls", "ultrabubbles"):
+        assert graphs.chain_count(command, 500_000) == int(chain[header.index(command)])
+
+
+def run(seconds, gigabytes=1, **more):
+    return {"status": "ok", "seconds": seconds, "peak_bytes": gigabytes * 1e9, **more}
+
+
+def table(ours, only_theirs=0):
+    theirs = run(9, 4, rows={"both": 5, "only_ours": 0, "only_theirs": only_theirs})
+    record = {"command": "snarls", "shape": "chain", "size": "large", "links": 5_000_000,
+              "tools": {"bubblespqr": ours, "BubbleFinder": theirs}}
+    return report.section({"table": [record]}, "table")
+
+
+def test_the_report_says_where_we_miss_lose_or_err():
+    assert not table(run(3)).misses and not table(run(3)).faults
+    assert table(run(4)).misses == ["`snarls` on `chain` (large): the speed-up is 2.25×; the target is at least 3×."]
+    assert "**we lose**, BubbleFinder is faster" in table(run(10)).misses[1]
+    assert "**we lose**, BubbleFinder takes less memory" in table(run(3, 5)).misses[1]
+    assert "1 only theirs" in table(run(3), only_theirs=1).faults[0]
+    assert table({"status": "failed", "seconds": 1, "messages": "why"}).faults[0].endswith("failed. why")
+
+
+def test_the_report_notices_wrong_counts_and_bytes():
+    job = {"command": "snarls", "shape": "chain", "links": 100}
+    scale = {**job, "wanted_links": 100, "large_links": 10, "large": run(1), "huge": run(1), "count": 7,
+             "expected_count": 8}
+    threads = {**job, "threads": [1, 2], "runs": [run(1, digest="a"), run(1, digest="b")]}
+    for part, record in {"scale": scale, "threads": threads}.items():
+        assert len(report.section({part: [record]}, part).faults) == 1
+
+
+def test_every_part_runs_on_tiny_graphs(tmp_path):
+    shared("tools/make_graph.py")
+    saved = tmp_path / "results.json"
+    line = [sys.executable, "-m", "benchmarks", "--data", tmp_path, "--results", saved, "--repeats", "1",
+            "--small", "1k", "--large", "2k", "--huge", "6k"]
+    for chosen in ("table --commands superbubbles --shapes chain",
+                   "growth stages threads scale --commands snarls --shapes chain",
+                   "startup --commands snarls"):
+        done = subprocess.run(line + chosen.split(), cwd=ROOT, capture_output=True, text=True)
+        assert done.returncode == 0 and "Not measured" not in done.stdout, done.stdout + done.stderr
+    found = results.load(saved)
+    assert set(found) == set(report.SECTIONS), json.dumps(found)
+    assert found["table"][0]["tools"]["BubbleGun"]["rows"]["both"] > 1000
+    assert found["scale"][0]["count"] == found["scale"][0]["expected_count"] > 2506
+    assert "snarls" in growth_plot(found["growth"])
