@@ -82,7 +82,7 @@ def _batches(chunk: Chunk, fields: _Fields, size: int) -> Iterator[tuple[Mention
             raise chunk.error(start, f"{chunk.quote(start, stop)} is not a step of a path: it must be {form}")
         yield mentions(chunk.text, *names.first(count), size), signs[:count]
 
-# %% ../../nbs/formats/gfa_paths.ipynb #44825e44
+# %% ../../nbs/formats/gfa_paths.ipynb #ff195d35
 class _Heading(NamedTuple):
     name: str
     origin: tuple[str, int, str, int]
@@ -94,7 +94,7 @@ def _heading(chunk: Chunk, starts: list[int], stops: list[int], line: int) -> _H
     letter = chunk.content[starts[0]]
     words = [chunk.content[starts[i] : stops[i]].decode("utf-8", "surrogateescape")
              for i in range(1, 6 if letter == W else 2)]
-    if not all(words):
+    if not all(words) or not stops[6 if letter == W else 2]:
         raise chunk.error(starts[0], f"the {chr(letter)} line is too short, or has an empty field")
     if letter != W:
         return _Heading(words[0], split_path_name(words[0]), line, letter == O)

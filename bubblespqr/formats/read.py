@@ -52,10 +52,10 @@ def _refuse_other_files(head: bytes, name: str) -> None:
         line = head.count(b"\n", 0, binary.start()) + 1
         raise BubbleError(f"{name}, line {line}: this is a binary or damaged file, not GFA or an edge list")
 
-# %% ../../nbs/formats/read.ipynb #6d469716
+# %% ../../nbs/formats/read.ipynb #febbcaa1
 FORMATS = ("gfa", "edges", "graph")
 _FIRST_LINE = re.compile(rb"^[ \t]*([^\s#].*)", re.MULTILINE)
-_RECORD = re.compile(rb"H\s*$|H\s+\w\w:\w:|[A-Za-z]\t[^\t]*\t\s*\S|[A-Za-z][\t ]+[^\s,;]+ +[^\s,;]|[A-Za-z] +\S+\t+\S")
+_RECORD = re.compile(rb"H\s*$|H\s+\w\w:\w:|[A-Za-z]\t[^\t]*\t\s*\S|[SLEPWO][\t ]+[^\s,;]+ +[^\s,;]")
 
 
 def _is_gfa(blocks: Blocks, name: str) -> tuple[bool, Blocks]:
