@@ -252,6 +252,7 @@ def test_ways_to_ask():
     sites = bs.find_sites(bs.spqr_forest(bs.example()))
     assert sites[">b>e"] == ("b+", "e-") == sites.site_of("c") and sites[">b>e"].interior == ["c", "d"]
     assert [site.id for site in sites.top_level()] == [">a>f", ">f>h", ">h>l"]
+    assert [each in sites for each in (">b>e", ("e-", "b+"), ">b>f", ("h+", "m-"), 7)] == [True] * 2 + [False] * 3
     frame = sites.to_pandas()
     assert list(frame["id"]) == [site.id for site in sites] and frame["start"].isna().all()
     assert bs.find_sites(nx.DiGraph([(1, 2), (2, 3), (1, 3)])).site_of(2).kind == "indel"

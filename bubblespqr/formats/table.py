@@ -99,7 +99,7 @@ def _put_lines(names: Names, texts: Names, kinds: Column, firsts: Column, cells:
         used = at
     return count, used
 
-# %% ../../nbs/formats/table.ipynb #9c1f6a51
+# %% ../../nbs/formats/table.ipynb #db166b5c
 BATCH = 4096
 
 
@@ -107,7 +107,7 @@ def table_chunks(names: Names, slots: Sequence[Slot], close: str = "\n") -> Iter
     "The lines that `slots` describe. `names` are those of the vertices."
     texts = pack_names([text for slot in slots for text in (slot.before, slot.missing, *slot.words)] + [close])
     kinds, firsts = np.array([slot.kind for slot in slots]), np.cumsum([0, *(2 + len(slot.words) for slot in slots)])
-    put_lines = run(_put_lines, len(slots[0].values) * len(slots) // 8)
+    put_lines = run(_put_lines, len(slots[0].values) * len(slots) // 4 + len(names.offsets) // 2)
 
     def fill(out: Column, line: int) -> tuple[int, int]:
         cells = np.concatenate([slot.values[line : line + BATCH] for slot in slots], dtype=np.int64)

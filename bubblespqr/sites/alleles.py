@@ -151,7 +151,7 @@ def _check_sequences(graph: Graph) -> None:
     if len(wrong := np.flatnonzero(np.diff(genome.sequences.offsets) != genome.lengths)):
         raise BubbleError(f"the sequence of segment {graph.name(wrong[0])!r} does not have the length that is stated")
 
-# %% ../../nbs/sites/alleles.ipynb #8f81f3c1
+# %% ../../nbs/sites/alleles.ipynb #8144ef01
 class Calls(NamedTuple):
     "The records, in the order of the reference."
 
@@ -166,7 +166,7 @@ def call_alleles(sites: Sites) -> Calls:
     "The allele of every crossing of every site that is on the reference."
     _check_sequences(sites.graph)
     first_place, above, level = first_places(sites.places, len(sites)), column(len(sites), NONE), column(len(sites), 0)
-    run(_nest_records, len(sites))(sites.tree.parent, first_place, above, level)
+    run(_nest_records, sites.graph.size)(sites.tree.parent, first_place, above, level)
     places = np.sort(first_place[first_place != NONE])
     haplotypes, site = _haplotypes(sites.graph.genome.paths, sites.reference.paths), sites.places.site[places]
     return Calls(places, above[site], level[site], _traversals(sites, places, haplotypes), haplotypes)

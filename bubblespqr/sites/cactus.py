@@ -52,7 +52,7 @@ def _join(above: Column, left: Column, right: Column) -> None:
             above[large] += above[small]
             above[small] = large
 
-# %% ../../nbs/sites/cactus.ipynb #93f505b9
+# %% ../../nbs/sites/cactus.ipynb #a170ce12
 @kernel
 def _number_classes(above: Column, number: Column) -> int:
     count = 0
@@ -69,7 +69,7 @@ def classes(count: int, *joins: tuple[Column, Column]) -> tuple[Column, int]:
     "The class of each number below `count`, and how many there are, once each `left[i]` is joined to its `right[i]`."
     above, number = column(count, -1), column(count, NONE)
     for left, right in joins:
-        run(_join, len(left))(above, *(frozen(np.array(each, np.int32)) for each in (left, right)))
+        run(_join, count // 2)(above, *(frozen(np.array(each, np.int32)) for each in (left, right)))
     return number, run(_number_classes, count // 2)(above, number)
 
 # %% ../../nbs/sites/cactus.ipynb #85478a81

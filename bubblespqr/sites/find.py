@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Location', 'site_id', 'Site', 'Field', 'Sites', 'find_sites']
 
-# %% ../../nbs/sites/find.ipynb #ca65ab67
+# %% ../../nbs/sites/find.ipynb #099e0298
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -24,7 +24,7 @@ from .reference import Reference, choose_reference
 from .rooting import choose_sites
 from .tree import Tree, build_tree, first_visits
 from ..snarls import find_snarls
-from ..ultrabubbles import find_ultrabubbles
+from ..superbubbles import closed_channels
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,7 +104,7 @@ def _fields(sites: "Sites") -> dict[str, Field]:
 def _spelled(field: Field) -> Column:
     return frozen(field.values.view() if field.words is None else np.array([*field.words, None], object)[field.values])
 
-# %% ../../nbs/sites/find.ipynb #30408477
+# %% ../../nbs/sites/find.ipynb #9f4e8ae4
 class Sites(Sequence[Site]):
     "The sites of `graph`, each followed by those inside it and then by the rest of its chain."
 
@@ -124,6 +124,15 @@ class Sites(Sequence[Site]):
             return self._site(self._row_of[index])
         rows = range(len(self))[index]
         return [self._site(row) for row in rows] if isinstance(rows, range) else self._site(rows)
+
+    def __contains__(self, site: Any) -> bool:
+        "Whether an id, or two inward sides in either order, belong to a site."
+        if isinstance(site, str):
+            return site in self._row_of
+        if site not in self._snarls:
+            return False
+        a, b = map(self.graph.side, site)
+        return site_id(self.graph, a, b) in self._row_of or site_id(self.graph, b, a) in self._row_of
 
     def top_level(self) -> list[Site]:
         "The sites that have no parent, chain by chain."
@@ -192,7 +201,7 @@ class Sites(Sequence[Site]):
         shown = ", ".join([site.id for site in self[:6]] + ["…"] * (len(self) > 6))
         return f"<{len(self):,} site{'s' * (len(self) != 1)}{': ' * bool(shown)}{shown}>"
 
-# %% ../../nbs/sites/find.ipynb #f805c578
+# %% ../../nbs/sites/find.ipynb #8d8cb951
 def _without_trivial(tree: Tree, home: Column, measures: Measures) -> tuple[Tree, Column, Measures]:
     is_kept = measures.segments > 0
     kept, new_row = np.flatnonzero(is_kept), np.append(np.cumsum(is_kept) - 1, NONE).astype(np.int32)
@@ -200,13 +209,13 @@ def _without_trivial(tree: Tree, home: Column, measures: Measures) -> tuple[Tree
     return tree._replace(parent=new_row[tree.parent]), new_row[home], Measures(*(each[kept] for each in measures))
 
 
-def _snarls_and_ultrabubbles(graph: Graph | Forest) -> tuple[Bubbles, Column]:
-    "All snarls, and one side of each ultrabubble. The forest is let go on return."
-    forest = graph if isinstance(graph, Forest) else spqr_forest(graph)
-    return find_snarls(forest), find_ultrabubbles(forest).pairs.sides[0::2]
+def _snarls_and_ultrabubbles(forest: Forest) -> tuple[Bubbles, Column]:
+    "All snarls, and the inward sides of all ultrabubbles, which are the closed channels of Lemma 4.3."
+    return find_snarls(forest), np.flatnonzero(closed_channels(forest) != NONE).astype(np.int32)
 
-# %% ../../nbs/sites/find.ipynb #d962779a
-def find_sites(graph: GraphLike | Forest, reference: str | Iterable[str] | None = None, trivial: bool = False) -> Sites:
+# %% ../../nbs/sites/find.ipynb #4bb08cfa
+def find_sites(graph: "GraphLike | Forest", reference: str | Iterable[str] | None = None,
+               trivial: bool = False) -> Sites:
     """A nested family of snarls that holds every ultrabubble, with sizes, classes and coordinates. Linear time.
 
     `reference` names one or more paths, samples or rGFA sequences; by default it is rank 0 of an rGFA file. Each
@@ -214,7 +223,7 @@ def find_sites(graph: GraphLike | Forest, reference: str | Iterable[str] | None 
     source = graph if isinstance(graph, Forest) else as_graph(graph)
     whole = source.graph if isinstance(source, Forest) else source
     chosen = choose_reference(whole, reference)
-    snarls, ultrabubbles = _snarls_and_ultrabubbles(source)
+    snarls, ultrabubbles = _snarls_and_ultrabubbles(spqr_forest(source))
     cactus, visits = build_cactus(snarls), first_visits(whole.vertex_count, chosen.steps)
     tree, home = build_tree(whole, cactus, choose_sites(whole, cactus, ultrabubbles, visits.side != NONE), visits)
     del cactus, visits

@@ -149,9 +149,9 @@ class Measures(NamedTuple):
     walks: Column
     kind: Column  # an index into KINDS
 
-# %% ../../nbs/sites/measures.ipynb #2280b266
+# %% ../../nbs/sites/measures.ipynb #8d7807e1
 def measure(graph: Graph, tree: Tree, home: Column, ultrabubbles: Column) -> Measures:
-    "The figures of all sites. `ultrabubbles` has one side of each ultrabubble."
+    "The figures of all sites. `ultrabubbles` has a side of each ultrabubble."
     adjacency, site_at = graph.adjacency(), index_sides(tree, graph.vertex_count)
     is_ultrabubble, is_bare = column(len(tree.start), 0, np.bool_), adjacency.offsets[1:] == adjacency.offsets[:-1]
     is_ultrabubble[site_at[ultrabubbles]] = True

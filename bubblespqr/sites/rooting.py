@@ -58,54 +58,56 @@ def _descend(names: Names, cactus: Cactus, weights: Column, starts: Column, way:
             way.weight[side >> 1] = way.weight[best >> 1]
         way.weight[side >> 1] += weights[side >> 1]
 
-# %% ../../nbs/sites/rooting.ipynb #96304ef1
-def _heaviest_paths(graph: Graph, cactus: Cactus, weights: Column, component: Column) -> tuple[_Descent, Column]:
-    "A descent along the heaviest path of each component that has bridges, and the sides where it starts."
-    count = graph.vertex_count
-    way = _Descent(column(count), column(count, NONE), column(count), column(count, dtype=np.int64), column(count))
-    ends = np.flatnonzero((cactus.row != NONE) & (cactus.row.reshape(-1, 2)[:, ::-1].ravel() == NONE))
-    starts = column(cactus.net_count, NONE)
-    starts[component[cactus.net[ends]]] = ends
-    starts = starts[starts != NONE]
-    run(_descend, graph.size)(graph.names, cactus, weights, starts, way)
-    starts = way.last[starts >> 1] ^ 1
-    run(_descend, graph.size)(graph.names, cactus, weights, starts, way)
-    return way, starts
+# %% ../../nbs/sites/rooting.ipynb #6d378ead
+@kernel
+def _descend_twice(names: Names, cactus: Cactus, weights: Column, starts: Column, way: _Descent) -> int:
+    "Descend along the heaviest path of each tree of bridges. List the sides where these start, and count them."
+    count = 0
+    for side, row in enumerate(cactus.row):
+        if row != NONE and cactus.row[side ^ 1] == NONE and way.exit[side >> 1] == NONE:
+            start = side
+            for _ in range(2):
+                starts[count] = start
+                _descend(names, cactus, weights, starts[count : count + 1], way)
+                start = way.last[start >> 1] ^ 1
+            count += 1
+    return count
 
-# %% ../../nbs/sites/rooting.ipynb #53e3467d
-def _free_rings(cactus: Cactus, ultrabubbles: Column, lobe: Column) -> Column:
-    "For each ring, whether it is inside no ultrabubble. `ultrabubbles` has one side of each."
+# %% ../../nbs/sites/rooting.ipynb #1b149711
+SEALED = -2
+
+
+def _owners(cactus: Cactus, ultrabubbles: Column, lobe: Column) -> Column:
     rings, nets = cactus.ring[ultrabubbles >> 1], cactus.net[ultrabubbles]
-    owner, sealed = column(cactus.net_count, NONE), column(cactus.net_count, 0, np.bool_)
-    owner[nets], sealed[lobe[nets[rings == NONE]]] = rings, True
-    members = np.flatnonzero(cactus.ring != NONE)
-    rings, free = cactus.ring[members], column(cactus.ring_count, 1, np.bool_)
-    for nets in cactus.net[2 * members], cactus.net[2 * members + 1]:
-        free[rings[sealed[lobe[nets]] | ((owner[nets] != NONE) & (owner[nets] != rings))]] = False
-    return free
+    owner, is_sealed = column(cactus.net_count, NONE), column(cactus.net_count, 0, np.bool_)
+    owner[nets], is_sealed[lobe[nets[rings == NONE]]] = rings, True
+    owner[is_sealed[lobe]] = SEALED
+    return owner
 
-# %% ../../nbs/sites/rooting.ipynb #fc52ddef
-class _Roots(NamedTuple):
-    "The best root so far of each component."
-
-    weight: Column
-    vertex: Column  # on the ring; NONE while the root is a path
+# %% ../../nbs/sites/rooting.ipynb #b7197afa
+class _Contest(NamedTuple):
+    component: Column  # per net
+    owner: Column  # per net
+    is_weighed: Column  # per ring
+    weight: Column  # per component: of the best root so far
+    vertex: Column  # per component: a vertex on that root; NONE while it is a path
 
 
 @kernel
-def _weigh_rings(names: Names, cactus: Cactus, weights: Column, free: Column, component: Column, roots: _Roots) -> None:
+def _weigh_rings(names: Names, cactus: Cactus, weights: Column, contest: _Contest) -> None:
     for vertex, ring in enumerate(cactus.ring):
-        if ring != NONE and free[ring]:
-            free[ring] = False
-            weight, least, side = weights[vertex], vertex, cactus.partner[2 * vertex] ^ 1
-            while side != 2 * vertex:
-                weight += weights[side >> 1]
-                least = side >> 1 if _precedes(names, side, 2 * least, 1) else least
-                side = cactus.partner[side] ^ 1
-            at = component[cactus.net[side]]
-            rival = least if roots.vertex[at] == NONE else roots.vertex[at]
-            if _outweighs(names, weight, least, roots.weight[at], rival):
-                roots.weight[at], roots.vertex[at] = weight, least
+        if ring == NONE or contest.is_weighed[ring]:
+            continue
+        weight, least, side, is_free, contest.is_weighed[ring] = 0, vertex, 2 * vertex, True, True
+        while is_free and (weight == 0 or side != 2 * vertex):
+            is_free = contest.owner[cactus.net[side]] == NONE or contest.owner[cactus.net[side]] == ring
+            weight += weights[side >> 1]
+            least = side >> 1 if _precedes(names, side, 2 * least, 1) else least
+            side = cactus.partner[side] ^ 1
+        at = contest.component[cactus.net[side]]
+        rival = least if contest.vertex[at] == NONE else contest.vertex[at]
+        if is_free and _outweighs(names, weight, least, contest.weight[at], rival):
+            contest.weight[at], contest.vertex[at] = weight, least
 
 # %% ../../nbs/sites/rooting.ipynb #1a02e9ec
 class _Remaining(NamedTuple):
@@ -119,6 +121,15 @@ class _Remaining(NamedTuple):
 def _tally(remaining: _Remaining, node: int, side: int, change: int) -> None:
     remaining.number[node] += change
     remaining.sides[node] ^= side
+
+# %% ../../nbs/sites/rooting.ipynb #2ac36bf6
+@kernel
+def _anchor(cactus: Cactus, way: _Descent, nets: _Remaining, mate: Column) -> None:
+    for vertex, side in enumerate(way.exit):
+        if side != NONE:
+            onward, nets.number[cactus.net[side]] = way.onward[vertex], 2
+            if onward != NONE:
+                mate[side], mate[onward], nets.number[cactus.net[onward]] = onward, side, 2
 
 # %% ../../nbs/sites/rooting.ipynb #4d74fa17
 @kernel
@@ -139,7 +150,7 @@ def _peel(cactus: Cactus, nets: _Remaining, rings: _Remaining, mate: Column) -> 
                 net = cactus.net[rings.sides[ring]]
                 _tally(nets, net, rings.sides[ring], -1)
 
-# %% ../../nbs/sites/rooting.ipynb #bac6b3fe
+# %% ../../nbs/sites/rooting.ipynb #73a271c9
 def _weights(lengths: Column, on_reference: Column) -> tuple[Column, int]:
     "The weight of each vertex, and the bonus, which is capped so that no sum overflows."
     weights = np.maximum(lengths, 1)
@@ -148,43 +159,42 @@ def _weights(lengths: Column, on_reference: Column) -> tuple[Column, int]:
     return weights, bonus
 
 
-def _lobes_and_components(cactus: Cactus) -> tuple[Column, Column]:
-    "The lobe and the component of each net."
+def _lobes_and_components(cactus: Cactus, bridges: Column) -> tuple[Column, Column]:
+    "The lobe and the component of each net. `bridges` has one side of each."
     ringed = 2 * np.flatnonzero(cactus.ring != NONE)
     lobe, count = classes(cactus.net_count, (cactus.net[ringed], cactus.net[ringed + 1]))
-    bridges = np.flatnonzero(cactus.row != NONE)
     return lobe, classes(count, (lobe[cactus.net[bridges]], lobe[cactus.net[bridges ^ 1]]))[0][lobe]
 
-# %% ../../nbs/sites/rooting.ipynb #e4b1ec18
-def _root(graph: Graph, cactus: Cactus, ultrabubbles: Column, on_reference: Column) -> tuple[_Descent, Column, Column]:
-    "A descent from the roots, the sides where the root paths start, and the root rings."
-    weights, bonus = _weights(graph.genome.lengths, on_reference)
-    lobe, component = _lobes_and_components(cactus)
-    way, starts = _heaviest_paths(graph, cactus, weights, component)
-    roots = _Roots(column(cactus.net_count, 0, np.int64), column(cactus.net_count, NONE))
+# %% ../../nbs/sites/rooting.ipynb #aa5816a1
+def _let_rings_compete(graph: Graph, cactus: Cactus, ultrabubbles: Column, weights: Column, bonus: int, way: _Descent,
+                       starts: Column) -> tuple[Column, Column]:
+    "The starts of the paths that remain roots, and the rings that become roots."
+    bridges, count = way.exit[way.exit != NONE], cactus.net_count
+    lobe, component = _lobes_and_components(cactus, bridges)
+    contest = _Contest(component, _owners(cactus, ultrabubbles, lobe), column(cactus.ring_count, 0, np.bool_),
+                       column(count, 0, np.int64), column(count, NONE))
     paths, weight = component[cactus.net[starts]], way.weight[starts >> 1]
-    roots.weight[paths] = np.where(weight < bonus, weight, np.iinfo(np.int64).max)
-    free = _free_rings(cactus, ultrabubbles, lobe)
-    run(_weigh_rings, graph.size)(graph.names, cactus, weights, free, component, roots)
-    winners = roots.vertex[roots.vertex != NONE]
-    if (roots.vertex[paths] != NONE).any():
-        is_root = column(cactus.net_count, 0, np.bool_)
+    contest.weight[paths] = np.where(weight < bonus, weight, np.iinfo(np.int64).max)
+    run(_weigh_rings, graph.size)(graph.names, cactus, weights, contest)
+    winners, is_beaten = contest.vertex[contest.vertex != NONE], contest.vertex[paths] != NONE
+    if is_beaten.any():
+        is_root, sides = column(count, 0, np.bool_), np.concatenate([bridges, bridges ^ 1])
         is_root[lobe[cactus.net[2 * winners]]] = True
-        bridges = np.flatnonzero(way.exit != NONE).astype(np.int32)
-        sides = np.concatenate([2 * bridges, 2 * bridges + 1])
         run(_descend, graph.size)(graph.names, cactus, weights, sides[is_root[lobe[cactus.net[sides]]]] ^ 1, way)
-    return way, starts[roots.vertex[paths] == NONE], cactus.ring[winners]
+    return starts[~is_beaten], cactus.ring[winners]
 
-# %% ../../nbs/sites/rooting.ipynb #dba4b26f
+# %% ../../nbs/sites/rooting.ipynb #5db4a472
 def choose_sites(graph: Graph, cactus: Cactus, ultrabubbles: Column, on_reference: Column) -> Column:
-    "For each side the other inward side of its site, or `NONE`. `ultrabubbles` has one side of each ultrabubble."
-    way, starts, root_rings = _root(graph, cactus, ultrabubbles, on_reference)
-    exits = way.exit[way.exit != NONE]
-    onward = way.onward[exits >> 1]
-    first, second = exits[onward != NONE], onward[onward != NONE]
-    mate = column(2 * graph.vertex_count, NONE)
-    mate[first], mate[second] = second, first
-    nets, rings = (_Remaining(column(count, 0), column(count, 0)) for count in (cactus.net_count, cactus.ring_count))
-    nets.number[cactus.net[np.concatenate([exits, second, starts ^ 1])]] = rings.number[root_rings] = 2
+    "For each side the other inward side of its site, or `NONE`. `ultrabubbles` has a side of each ultrabubble."
+    count, (weights, bonus) = graph.vertex_count, _weights(graph.genome.lengths, on_reference)
+    way = _Descent(column(count), column(count, NONE), column(count), column(count, dtype=np.int64), column(count))
+    starts, root_rings = column(count), column(0)
+    starts = starts[: run(_descend_twice, graph.size)(graph.names, cactus, weights, starts, way)]
+    if cactus.ring_count:
+        starts, root_rings = _let_rings_compete(graph, cactus, ultrabubbles, weights, bonus, way, starts)
+    nets, rings = (_Remaining(column(size, 0), column(size, 0)) for size in (cactus.net_count, cactus.ring_count))
+    nets.number[cactus.net[starts ^ 1]] = rings.number[root_rings] = 2
+    mate = column(2 * count, NONE)
+    run(_anchor, graph.size)(cactus, way, nets, mate)
     run(_peel, graph.size)(cactus, nets, rings, mate)
     return mate
