@@ -85,7 +85,7 @@ def test_stats(run):
 
 @pytest.mark.parametrize("command", ["snarls", "superbubbles", "ultrabubbles", "feedback-edges", "spqr", "stats"])
 def test_an_empty_graph(command, run, folder):
-    (folder / "empty").touch()
+    (folder / "empty").write_text("H\tVN:Z:1.0\n")
     status, written, messages = run(f"{command} empty")
     assert (status, messages) == (0, "") and all(line.endswith(("\t0", "format")) for line in written.splitlines())
 

@@ -109,6 +109,8 @@ SAME_AS_THE_DIAMOND = {
     **{f"edge list {separator!r} {header!r}": (header + "1 2\n1 3\n2 4\n3 4\n").replace(" ", separator)
        for separator in ("\t", ",", " ", ", ", ";", "   ")
        for header in ("", "source target\n", "From To\n", "regulator regulated\n", "# a comment\n\n")},
+    "columns in the other order": "target,source\n2,1\n3,1\n4,2\n4,3\n",
+    "pandas with an index": ",source,target,weight\n0,1,2,0.5\n1,1,3,\n2,2,4,1\n,3,4,2\n",
     "quoted edge list": '"from","to"\r\n"1","2"\r\n"1","3"\r\n"2",4\r\n3,4\r\n,\r\n',
 }
 
@@ -154,7 +156,7 @@ def test_special_shapes(extra, vertices, edges, ultrabubbles):
     assert unordered(bs.find_ultrabubbles(graph)) == ultrabubbles
 
 
-@pytest.mark.parametrize("content", ["", "\n", "H\tVN:Z:1.0\n", "# none\n", gzip.compress(b""), "from,to\n", "0 0\n"])
+@pytest.mark.parametrize("content", ["\n", "H\tVN:Z:1.0\n", "# none\n", gzip.compress(b""), "from,to\n", "0 0\n"])
 def test_empty_graphs(content, jit):
     graph = read(content, format="graph" if content == "0 0\n" else None, **EVERYTHING)
     assert graph.size == len(graph.genome.lengths) == len(bs.find_snarls(graph)) == 0
@@ -172,6 +174,11 @@ def test_one_warning(content, note):
     assert len(caught) == 1
 
 
+def test_a_file_of_no_bytes_is_an_empty_graph_with_a_warning():
+    with pytest.warns(UserWarning, match="there is nothing in it"):
+        assert read("").size == 0
+
+
 def test_first_rows_of_edge_lists(tmp_path):
     (path := tmp_path / "diamond.graph").write_text("4 4\n1 2\n1 3\n2 4\n3 4\n")
     assert_diamond(bs.read(path))
@@ -183,6 +190,8 @@ def test_first_rows_of_edge_lists(tmp_path):
     assert read("1 2\n2 3\n3 4\n").edge_count == 3
     with pytest.warns(UserWarning, match="took the first row 'upstream downstream' for an arc"):
         assert read("upstream downstream\na b\n").edge_count == 2
+    with pytest.warns(UserWarning, match="took the first row 'source target' for a header"):
+        assert list(read("source target\nsource a\n").edges()) == [("source+", "a-")]
     path.write_text("4 4\n1 2\n1 3\n")
     with pytest.raises(bs.BubbleError, match="line 1: a .graph file begins with .* 3 and 2 here, not '4 4'"):
         bs.read(path)
@@ -305,9 +314,10 @@ REFUSED = {
     "binary": (bytes(range(256)), "line 1: this is a binary or damaged file"),
     "GBZ": (b"GBZ \x01\0\0\0", "a GBZ file; convert it to GFA with: vg convert -f"),
     "three columns": ("s,a\na,t,0.5\n", "line 2: .* has 3 columns"),
-    "weighted arcs": ("A B 1\nB C 2\n", "line 1: 'A B 1' has 3 columns"),
+    "weighted arcs": ("A B 1\nB C 2\n", "line 1: .* has 3 columns"),
     "weighted arcs with tabs": ("A\tB\t1\nB\tC\t2\n", "line 1: neither GFA.* nor an edge list"),
     "prose": ("Dear colleague, here is the graph, at last\n", "line 1: .* has 3 columns"),
+    "empty cell": ("source,target,weight\n,a,1\n", "line 2: .* lacks one of the two names"),
     "open quotation": ('s,a\n"a,t\n', "line 2: unbalanced quotation marks"),
 }
 

@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['FIRST_ROW', 'separator_of', 'read_edge_list']
 
-# %% ../../nbs/formats/edge_list.ipynb #4c9d197a
+# %% ../../nbs/formats/edge_list.ipynb #c4398a19
 import csv
 import re
 from collections.abc import Iterator
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +20,8 @@ from ..core.kernel import NONE, Column, column, kernel, run
 from ..core.names import Names, name_at, take_names
 from .gfa import Parsed, check_limit
 from .gfa_records import HASH, Spans, new_spans
-from .lines import CONTROL_CAUSE, Chunk, Lines, chunks, line_start, lines_of, parse_chunks, split_line
+from .lines import (CONTROL_CAUSE, TAB, Chunk, Lines, chunks, line_start, lines_of, parse_chunks,
+                                      split_line)
 from .numbering import Growing, Mentions, Numbering, inverse, mentions, renumber
 from .source import Blocks, printable
 
@@ -52,38 +54,65 @@ def _with_tabs(chunk: Chunk, separator: bytes) -> tuple[Chunk, bool]:
         return chunk._replace(content=chunk.content.replace(separator, b"\t")), False
     return chunk, separator == b" "
 
-# %% ../../nbs/formats/edge_list.ipynb #da95998c
+# %% ../../nbs/formats/edge_list.ipynb #6a9b3ecd
+_ENDING = r"[ _.]?(node|vertex|gene)?[ _.]?(id|name)?"
+_TAIL = re.compile(r"(source|src|from|tail|start|parent|origin|(node|vertex)[ _.]?[1a])" + _ENDING, re.I)
+_HEAD = re.compile(r"(target|tgt|dst|dest(ination)?|to|head|end|child|(node|vertex)[ _.]?[2b])" + _ENDING, re.I)
+
+
+class _Layout(NamedTuple):
+    separator: bytes
+    tail: int = 0  # the column of the first vertex of an arc
+    head: int = 1
+    width: int = 2
+
+
+def _layout(row: bytes) -> _Layout:
+    separator = separator_of(row)
+    cells = row.rstrip(b" \t,;").split(separator.strip(b" ") or None)
+    words = [cell.strip(b' "').decode("latin-1") for cell in cells]
+    tails, heads = ([k for k, word in enumerate(words) if heading.fullmatch(word)] for heading in (_TAIL, _HEAD))
+    is_wide = sum(map(bool, words)) > 2
+    if len(tails) == len(heads) == 1 and not (is_wide and {"start", "end"} & {word.lower() for word in words}):
+        return _Layout(separator, tails[0], heads[0], len(words))
+    return _Layout(separator)
+
+# %% ../../nbs/formats/edge_list.ipynb #2dd57340
 @kernel
-def _scan_rows(lines: Lines, loose: bool, names: Spans) -> tuple[int, int, int]:
-    "Return the number of names, and the start and the field count of the first faulty line; NONE and 2 if none is."
+def _scan_rows(lines: Lines, loose: bool, tail: int, head: int, width: int, names: Spans) -> tuple[int, int, int]:
+    "Return the number of names, and the start and the field count of the first faulty line, or NONE and 0."
     gap, count = 0, 0
     while gap < len(lines.gaps):
         fields, following = split_line(lines, gap, loose)
-        if fields == NONE or (fields > 0 and lines.text[lines.starts[0]] != HASH):
-            if fields != 2:
-                return count, line_start(lines, gap), fields
-            for field in range(2):
-                names.starts[count + field], names.stops[count + field] = lines.starts[field], lines.stops[field]
-            count += 2
-        gap = following
-    return count, NONE, 2
+        start, gap, blanks = line_start(lines, gap), following, 0
+        if fields == NONE:
+            return count, start, NONE
+        if fields == 0 or lines.text[lines.starts[0]] == HASH:
+            continue
+        for byte in lines.text[start : lines.starts[0]]:
+            blanks += byte == TAB and width > 2 and not loose  # empty columns at the left
+        for wanted in (tail, head):
+            field = wanted - blanks
+            if fields + blanks > width or not 0 <= field < fields or lines.starts[field] == lines.stops[field]:
+                return count, start, fields + blanks
+            names.starts[count], names.stops[count] = lines.starts[field], lines.stops[field]
+            count += 1
+    return count, NONE, 0
 
 
-def _scan(chunk: Chunk, separator: bytes) -> tuple[Chunk, Mentions]:
-    (chunk, loose), names = _with_tabs(chunk, separator), new_spans(2 * chunk.line_count)
-    count, start, fields = run(_scan_rows, chunk.size)(lines_of(chunk), loose, names)
+def _scan(chunk: Chunk, layout: _Layout) -> tuple[Chunk, Mentions]:
+    (chunk, loose), names = _with_tabs(chunk, layout.separator), new_spans(2 * chunk.line_count)
+    count, start, fields = run(_scan_rows, chunk.size)(lines_of(chunk), loose, *layout[1:], names)
+    if fields == NONE:
+        raise chunk.error(start, CONTROL_CAUSE)
+    if fields > layout.width:
+        remedy = "an edge list has 2, or a header that names a source and a target among more"
+        raise chunk.error(start, f"this is not GFA, and the row has {fields} columns; {remedy}")
     if start != NONE:
-        row = chunk.quote(start, chunk.content.index(b"\n", start))
-        cause = f"{row} has {fields} column{'s' * (fields > 1)}, but an edge list has two, and GFA has tabs"
-        raise chunk.error(start, CONTROL_CAUSE if fields == NONE else cause)
+        raise chunk.error(start, "this is not GFA, and the row lacks one of the two names that an edge list needs")
     return chunk, mentions(chunk.text, *names.first(count), chunk.size)
 
-# %% ../../nbs/formats/edge_list.ipynb #42a57f5d
-_HEADING = re.compile(
-    r"(source|src|from|tail|start|parent|origin|target|tgt|dst|dest|destination|to|head|end|child"
-    r"|(node|vertex|gene|id|name|v|col|column)[ _.]?[12ab])[ _.]?(node|vertex|gene)?[ _.]?(id|name)?", re.IGNORECASE)
-
-
+# %% ../../nbs/formats/edge_list.ipynb #daf39e27
 def _counts_in(words: list[str]) -> list[int] | None:
     return [int(word) for word in words] if all(re.fullmatch("[0-9]{1,18}", word) for word in words) else None
 
@@ -95,10 +124,10 @@ def _judge_first_row(words: list[str], recurs: bool, name_count: int, arc_count:
     if spaced and counts and counts[1] == arc_count and name_count <= counts[0]:
         note = f"took the first row '{row}' for the counts of a .graph file; if it is an arc, give the format 'edges'"
         return False, note * all_integers
-    headings = all(_HEADING.fullmatch(word) for word in words)
-    if not recurs and (headings or (all_integers and arc_count > 0 and not any(map(str.isdigit, words)))):
-        return False, ""
-    doubtful = headings or (not recurs and arc_count > 0 and not (counts and all_integers))
+    headings = bool(_TAIL.fullmatch(words[0]) and _HEAD.fullmatch(words[1]))
+    if headings or (not recurs and all_integers and arc_count > 0 and not any(map(str.isdigit, words))):
+        return False, f"took the first row '{row}' for a header; if it is an arc, put a header before it" * recurs
+    doubtful = not recurs and arc_count > 0 and not (counts and all_integers)
     return True, f"took the first row '{row}' for an arc; if it is a header, put # before it" * doubtful
 
 # %% ../../nbs/formats/edge_list.ipynb #10e048e0
@@ -126,7 +155,7 @@ def _settle_first_row(numbering: Numbering, ends: Column, format: str | None, sp
                           f"{name_count} and {arc_count} here, not '{printable(' '.join(words))}'")
     return False, ""
 
-# %% ../../nbs/formats/edge_list.ipynb #8dfe3354
+# %% ../../nbs/formats/edge_list.ipynb #d26a9d5c
 def read_edge_list(blocks: Blocks, source: str, format: str | None, threads: int) -> Parsed:
     "Parse `blocks` as an edge list. `format` is 'edges', 'graph', or None for either."
     numbering, collected, pieces = Numbering(), Growing(), chunks(blocks, source)
@@ -141,11 +170,11 @@ def read_edge_list(blocks: Blocks, source: str, format: str | None, threads: int
         collected.extend(sides)
         check_limit(chunk, len(numbering), collected.count // 2)
 
-    separator, notes = separator_of(row[0]), []
-    parse_chunks(chain([first], pieces), lambda chunk: _scan(chunk, separator), absorb, threads)
+    layout, notes = _layout(row[0]), []
+    parse_chunks(chain([first], pieces), lambda chunk: _scan(chunk, layout), absorb, threads)
     names, ends = numbering.names.values, collected.values
     if len(ends):
         place = f"{source}, line {first.line_at(row.start())}"
-        is_arc, note = _settle_first_row(numbering, ends, format, separator.isspace(), place)
+        is_arc, note = _settle_first_row(numbering, ends, format, layout.separator.isspace(), place)
         (names, ends), notes = (names, ends) if is_arc else _without_first_row(names, ends), [note] * bool(note)
     return Parsed(names, distinct_edges(ends, len(names.offsets) - 1), None, notes)

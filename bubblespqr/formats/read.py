@@ -85,7 +85,7 @@ def _parse(source: Source, format: str | None, threads: int, wanted: frozenset[s
         by_suffix = "graph" if suffix and suffix[1] == "graph" else None
         return read_edge_list(blocks, source.name, format or by_suffix, threads)
 
-# %% ../../nbs/formats/read.ipynb #e96fd29b
+# %% ../../nbs/formats/read.ipynb #41643b46
 def _fetch(source: Source, format: str | None, threads: int, parts: frozenset[str]) -> dict[str, Any]:
     return _parse(source, format, threads, parts).parts or {}
 
@@ -110,7 +110,7 @@ def read(source: SourceLike, threads: int | None = None, *, format: str | None =
     if paths or overlaps or (wanted and not (opened.path and os.path.isfile(opened.path))):
         wanted |= {"has_overlaps"}
     parsed = _parse(opened, format, threads, wanted)
-    for note in parsed.notes:
+    for note in parsed.notes + ["there is nothing in it, so the graph is empty"] * (opened.position == 0):
         warnings.warn(f"{opened.name}: {note}", stacklevel=2)
     graph = Graph(parsed.names, parsed.ends)
     if parsed.parts is not None:
