@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/package.ipynb #ae354813
+# %% ../nbs/package.ipynb #154dda89
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -33,7 +34,16 @@ _HOMES = {
 }
 
 
+def _introduce_to_notebook() -> None:
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    for module, name in [("core.graph", "Graph"), ("core.forest", "Forest"), ("core.forest", "Node"),
+                         ("core.rows", "Rows"), ("core.bubbles", "Bubbles"), ("sites.find", "Sites")] if shell else []:
+        shell.display_formatter.formatters["text/html"].for_type_by_name(  # type: ignore[union-attr]
+            f"bubblespqr.{module}", name, lambda thing: import_module("bubblespqr.view.summary").summary(thing))
+
+
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'bubblespqr' has no attribute {name!r}")
+    _introduce_to_notebook()
     return getattr(import_module(f"bubblespqr.{_HOMES[name]}"), name)

@@ -87,12 +87,16 @@ def _spqr(parser: Parser) -> None:
 def _stats(parser: Parser) -> None:
     "It has no options of its own."
 
-# %% ../nbs/cli.ipynb #fdc2e9a7
+# %% ../nbs/cli.ipynb #17a2b869
+def _reference_option(parser: Parser) -> None:
+    parser.add_argument("-r", "--reference", action="append", metavar="PATH",
+                        help="a path, a sample or an rGFA sequence; may be repeated (default: rank 0 of rGFA)")
+
+
 @_command("sites", "site_commands:sites", "the nested variant sites, with coordinates and alleles",
           "graph.gfa --reference GRCh38", "graph.gfa --reference CHM13 --format vcf -o sites.vcf")
 def _sites(parser: Parser) -> None:
-    parser.add_argument("-r", "--reference", action="append", metavar="PATH",
-                        help="a path, a sample or an rGFA sequence; may be repeated (default: rank 0 of rGFA)")
+    _reference_option(parser)
     parser.add_argument("--format", choices=["tsv", "vg-json", "bed", "vcf", "bandage"], default="tsv",
                         help="default: tsv, with a header")
     parser.add_argument("-T", "--include-trivial", action="store_true", help="keep sites with no interior segment")
@@ -102,6 +106,12 @@ def _sites(parser: Parser) -> None:
           "graph.gfa 4+ 8-", "graph.gfa '>4>8' -o site.gfa")
 def _extract(parser: Parser) -> None:
     parser.add_argument("site", nargs="+", metavar="SIDE", help="the site's two inward sides, or its id")
+
+# %% ../nbs/cli.ipynb #0ee22d8e
+@_command("view", "view.page:view", "one web page with a summary, plots, a table of sites and drawings",
+          "graph.gfa -o page.html", "graph.gfa --reference GRCh38 -o page.html")
+def _view(parser: Parser) -> None:
+    _reference_option(parser)
 
 # %% ../nbs/cli.ipynb #cdf3cb39
 def _positive(text: str) -> int:

@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['KINDS', 'Explanation', 'explain']
 
-# %% ../../nbs/view/explain.ipynb #25d1dee8
+# %% ../../nbs/view/explain.ipynb #429109ff
 from itertools import islice
 
 from ..core.errors import BubbleError
 from ..core.graph import GraphLike, Side, as_graph
 from .graphs import Part, Style, edge_part
 from .layout import Positions
-from .picture import BLUE, ORANGE, Picture, escape, plain_block, tag
+from .picture import BLUE, ORANGE, Picture, escape, plain_block, scrolled, tag
 from .search import Surroundings, draw_excerpt, search
 from .verdicts import Verdict, after_split, snarl_verdict, superbubble_verdict, ultrabubble_verdict
 
@@ -29,7 +29,7 @@ def _colors(around: Surroundings, a: int, b: int, is_separable: bool, verdict: V
     witness = [*map(edge_part, verdict.edges), *(("vertex", name) for name in verdict.vertices)]
     return dict.fromkeys(parts, BLUE) | dict.fromkeys(witness, ORANGE)
 
-# %% ../../nbs/view/explain.ipynb #3c681b6e
+# %% ../../nbs/view/explain.ipynb #2e7fb576
 class Explanation:
     "The `Verdict` of each kind on one pair of sides, as `snarl`, `ultrabubble` and `superbubble`."
 
@@ -67,7 +67,7 @@ class Explanation:
         for kinds in groups.values():
             for kind, (answer, text) in zip(kinds, map(self._line, kinds), strict=True):
                 body += tag("p", tag("b", answer), " ", escape(text), data_verdict=kind, style="margin:4px 0")
-            body += self.draw(kinds[0]).svg
+            body += scrolled(self.draw(kinds[0]))
         return plain_block(body)
 
 # %% ../../nbs/view/explain.ipynb #534a68c3

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['INK', 'PAPER', 'SHADE', 'GREY', 'BLUE', 'ORANGE', 'TINT', 'PAGE', 'escape', 'tag', 'table', 'listed', 'plain_block',
-           'text_width', 'shorten', 'label', 'box', 'Picture', 'moved', 'framed', 'captioned', 'beside']
+           'text_width', 'shorten', 'label', 'box', 'Picture', 'scrolled', 'moved', 'framed', 'captioned', 'beside']
 
 # %% ../../nbs/view/picture.ipynb #9bcec7a6
 import html
@@ -100,6 +100,12 @@ class Picture:
 
     def __repr__(self) -> str:
         return f"<Picture: {self.width:.0f} × {self.height:.0f}>"
+
+# %% ../../nbs/view/picture.ipynb #79146fea
+def scrolled(picture: Picture) -> str:
+    "`picture` as HTML that scrolls sideways rather than shrink by more than a third."
+    inner = tag("div", picture.svg, style=f"min-width:{picture.width * 2 / 3:.0f}px")
+    return tag("div", inner, style="overflow-x:auto")
 
 # %% ../../nbs/view/picture.ipynb #50ff4a34
 def moved(body: str, by: complex) -> str:
