@@ -18,29 +18,104 @@ website:
     collapse-level: 2
     contents:
       - index.ipynb
+      - section: Guides
+        contents:
+          - guides/quickstart.ipynb
+          - guides/choosing.ipynb
+          - guides/networkx.ipynb
+          - guides/laboratory.ipynb
+          - guides/new_bubble.ipynb
+          - guides/many_graphs.ipynb
       - section: The book
         contents:
           - "0*.ipynb"
-      - section: Guides
+          - guides/paper.ipynb
+      - section: Reference
         contents:
+          - guides/commands.ipynb
+          - guides/formats.ipynb
+          - guides/sites.ipynb
+          - guides/reference.ipynb
+          - guides/performance.ipynb
+          - guides/architecture.ipynb
           - "guides/*.ipynb"
       - section: Under the hood
         contents:
-          - section: Core
+          - section: 6. Sites
             contents:
-              - "core/*.ipynb"
-          - section: Formats
-            contents:
-              - "formats/*.ipynb"
-          - section: Sites
-            contents:
+              - sites/cactus.ipynb
+              - sites/rooting.ipynb
+              - sites/tree.ipynb
+              - sites/measures.ipynb
+              - sites/reference.ipynb
+              - sites/crossings.ipynb
+              - sites/find.ipynb
+              - sites/alleles.ipynb
+              - sites/connectivity.ipynb
+              - sites/extract.ipynb
               - "sites/*.ipynb"
+          - section: 7. The core
+            contents:
+              - core/errors.ipynb
+              - core/kernel.ipynb
+              - core/compiler.ipynb
+              - core/names.ipynb
+              - core/graph.ipynb
+              - core/examples.ipynb
+              - core/blocks.ipynb
+              - core/tree.ipynb
+              - core/triconnected.ipynb
+              - core/forest.ipynb
+              - core/signs.ipynb
+              - core/sweep.ipynb
+              - core/doubling.ipynb
+              - core/findings.ipynb
+              - core/rows.ipynb
+              - core/bubbles.ipynb
+              - "core/*.ipynb"
+          - section: Reading files
+            contents:
+              - formats/source.ipynb
+              - formats/lines.ipynb
+              - formats/numbering.ipynb
+              - formats/gfa_records.ipynb
+              - formats/gfa2_groups.ipynb
+              - formats/gfa_paths.ipynb
+              - formats/rgfa.ipynb
+              - formats/gfa.ipynb
+              - formats/edge_list.ipynb
+              - formats/read.ipynb
+          - section: Writing files
+            contents:
+              - formats/output.ipynb
+              - formats/table.ipynb
+              - formats/results.ipynb
+              - formats/gfa_writer.ipynb
+              - formats/spqr.ipynb
+              - formats/site_table.ipynb
+              - formats/bed.ipynb
+              - formats/vcf.ipynb
+              - formats/vg_json.ipynb
+              - formats/bandage.ipynb
+              - "formats/*.ipynb"
           - section: Drawing and widgets
             contents:
+              - view/picture.ipynb
+              - view/layout.ipynb
+              - view/routes.ipynb
+              - view/graphs.ipynb
+              - view/skeletons.ipynb
+              - view/trees.ipynb
+              - view/draw.ipynb
+              - view/search.ipynb
+              - view/verdicts.ipynb
+              - view/explain.ipynb
               - "view/*.ipynb"
           - section: Package and commands
             contents:
               - package.ipynb
+              - commands.ipynb
+              - cli.ipynb
               - "*.ipynb"
 
 format:

@@ -5,6 +5,11 @@ window.MathJax = {
   options: { enableMenu: false },
 };
 
+// A wide picture shrinks only while its labels can be read, and then scrolls.
+for (const picture of document.querySelectorAll(".cell-output-display > svg[width]")) {
+  picture.style.minWidth = `${0.65 * parseFloat(picture.getAttribute("width"))}px`;
+}
+
 // A page opened from disk may not fetch the search index, but it may load it as a script.
 if (location.protocol === "file:") {
   let index;
