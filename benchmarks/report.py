@@ -40,7 +40,8 @@ class Section:
 
 
 def _job(record: Record) -> str:
-    return f"`{record['command']}` on `{record['shape']}`" + f" ({record.get('size')})" * ("size" in record)
+    size = f", {_links(record['links'])} links" if "size" in record else ""
+    return f"`{record['command']}` on `{record['shape']}`{size}"
 
 
 def _links(count: int) -> str:
@@ -74,7 +75,7 @@ def _against(out: Section, record: Record, peer: str, target: targets.Target) ->
     both, only_ours, only_theirs = (theirs["rows"][key] for key in ("both", "only_ours", "only_theirs"))
     cells["Rows"] = f"{both:,} the same" + f", {only_ours:,} only ours" * bool(only_ours)
     cells["Rows"] += f", {only_theirs:,} only theirs" * bool(only_theirs)
-    if only_theirs or (only_ours and peer != BUBBLEGUN):  # BubbleGun leaves out trivial bubbles
+    if only_theirs or only_ours:
         out.faults.append(f"{_job(record)}: our rows differ from those of {peer}: {cells['Rows']}.")
     return cells
 

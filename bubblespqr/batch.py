@@ -44,7 +44,7 @@ class Outcome(NamedTuple):
         remarks = self.message.replace(f"{self.graph.parent}{os.sep}", "").splitlines()
         return "; ".join([f"{self.status} {printable(self.graph.name, 200)}", *remarks])
 
-# %% ../nbs/batch.ipynb #f5d86ed4
+# %% ../nbs/batch.ipynb #602bb01e
 COMMANDS = ("snarls", "superbubbles", "ultrabubbles", "feedback-edges", "sites")
 EXTENSIONS = {"vg-json": "json", "bandage": "csv", "bubblefinder": "txt"}
 
@@ -52,7 +52,9 @@ EXTENSIONS = {"vg-json": "json", "bandage": "csv", "bubblefinder": "txt"}
 def _arguments(command: str, options: dict[str, object]) -> tuple[str, ...]:
     if command not in COMMANDS:
         raise BubbleError(f"{command!r} cannot run on many graphs; choose from {', '.join(COMMANDS)}")
-    given = sorted((name, value) for name, value in options.items() if value is not None and value is not False)
+    given = [(name, value) for name, values in sorted(options.items())
+             for value in (values if isinstance(values, list | tuple) else [values])
+             if value is not None and value is not False]
     return command, *(f"--{name.replace('_', '-')}" + f"={value}" * (value is not True) for name, value in given)
 
 

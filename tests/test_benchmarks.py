@@ -63,7 +63,8 @@ def table(ours, only_theirs=0):
 
 def test_the_report_says_where_we_miss_lose_or_err():
     assert not table(run(3)).misses and not table(run(3)).faults
-    assert table(run(4)).misses == ["`snarls` on `chain` (large): the speed-up is 2.25×; the target is at least 3×."]
+    assert table(run(4)).misses == [
+        "`snarls` on `chain`, 5 M links: the speed-up is 2.25×; the target is at least 3×."]
     assert "**we lose**, BubbleFinder is faster" in table(run(10)).misses[1]
     assert "**we lose**, BubbleFinder takes less memory" in table(run(3, 5)).misses[1]
     assert "1 only theirs" in table(run(3), only_theirs=1).faults[0]

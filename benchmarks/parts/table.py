@@ -18,5 +18,7 @@ def records(bench: Bench) -> Iterator[Record]:
                          strict=True))
         for peer in peers:
             if tools[OURS]["status"] == tools[peer]["status"] == "ok":
+                if peer == BUBBLEGUN:  # the last to be compared; it leaves out trivial bubbles
+                    bench.run(job, [*bench.line(job), "--nontrivial"])
                 tools[peer]["rows"] = compare(peer, command, bench.output(), bench.output(peer))
         yield {"command": command, "shape": shape, "size": size, "links": job.links, "tools": tools}
