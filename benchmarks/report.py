@@ -1,4 +1,5 @@
-"""The saved figures as tables, each with the targets that it misses. Nothing here is written by hand about a result."""
+"""The saved figures as tables, each with the targets that it misses and the results that are wrong."""
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
@@ -20,7 +21,8 @@ class Section:
             return "Not measured."
         names = list(dict.fromkeys(name for row in self.rows for name in row))
         lines = [names, ["---"] * len(names), *([row.get(name, "") for name in names] for row in self.rows)]
-        return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+        text = "\n".join(f"| {' | '.join(line)} |" for line in lines)
+        return re.sub(r"(?<=\d) (?=(s|B|GB|M)\b)", "\N{NO-BREAK SPACE}", text)
 
     def finished(self, record: Record, *runs: Record) -> bool:
         "Whether all our `runs` finished. One that did not is a fault."
