@@ -7,6 +7,7 @@ website:
   title: bubblespqr
   search: true
   page-navigation: true
+  page-footer: Code with a green bar beside it is exported, and is what the package runs.
   favicon: favicon.svg
   navbar:
     left:
@@ -101,8 +102,8 @@ website:
           - section: Drawing and widgets
             contents:
               - view/picture.ipynb
-              - view/layout.ipynb
               - view/routes.ipynb
+              - view/layout.ipynb
               - view/graphs.ipynb
               - view/skeletons.ipynb
               - view/trees.ipynb
@@ -110,6 +111,19 @@ website:
               - view/search.ipynb
               - view/verdicts.ipynb
               - view/explain.ipynb
+              - view/summary.ipynb
+              - view/sitemap.ipynb
+              - view/plots.ipynb
+              - view/page.ipynb
+              - view/study.ipynb
+              - view/panel.ipynb
+              - view/browse.ipynb
+              - view/why.ipynb
+              - view/frames.ipynb
+              - view/steps.ipynb
+              - view/edit.ipynb
+              - view/drill.ipynb
+              - view/explore.ipynb
               - "view/*.ipynb"
           - section: Package and commands
             contents:

@@ -5,6 +5,17 @@ window.MathJax = {
   options: { enableMenu: false },
 };
 
+// A line may not break between a formula and the punctuation after it.
+for (const formula of document.querySelectorAll(".math.inline")) {
+  const after = formula.nextSibling;
+  if (after instanceof Text && /^[.,;:)]/.test(after.data)) {
+    after.splitText(1);
+    const pair = Object.assign(document.createElement("span"), { className: "text-nowrap" });
+    formula.before(pair);
+    pair.append(formula, after);
+  }
+}
+
 // A wide picture shrinks only while its labels can be read, and then scrolls.
 for (const picture of document.querySelectorAll(".cell-output-display > svg[width]")) {
   picture.style.minWidth = `${0.65 * parseFloat(picture.getAttribute("width"))}px`;

@@ -7,11 +7,11 @@ from book.notebooks import Notebook, rewrite_prose
 
 KIND = r"(?:Lemma|Theorem|Definition|Corollary)"
 NUMBER = r"\d+\.\d+"
-# A statement is its first paragraph, and the lists and displayed formulas that follow it.
-STATEMENT = re.compile(
-    rf"^\*\*(?P<name>{KIND} {NUMBER})\b.*?\*\*.*(?:\n(?!\*Proof).+|\n\n(?=\$\$|[-*] |\d+\. | )|(?<=\n).+)*", re.M
-)
-DEPARTURE = re.compile(r"^\*\*Departure from the paper.*(?:\n.+)*", re.M)
+# A statement is its first paragraph, then any lists and displayed formulas, each with the paragraph that follows it.
+REST = r".*(?:\n(?!\*Proof).+)*"
+DISPLAY = rf"\n\n(?:\$\$|[-*] |\d+\. ){REST}"
+STATEMENT = re.compile(rf"^\*\*(?P<name>{KIND} {NUMBER})\b{REST}(?:(?:{DISPLAY})+(?:\n\n(?![*#]){REST})?)*", re.M)
+DEPARTURE = re.compile(rf"^\*\*Departure from the paper{REST}", re.M)
 VERBATIM = rf"```(?s:.*?)```|`[^`]*`|\$\$[^$]*\$\$|\$[^$\n]*\$|\[[^\]]*\]\([^)]*\)|^#.*|^\*\*{KIND} {NUMBER}"
 MENTION = re.compile(
     rf"{VERBATIM}|\b(?:(?P<one>{KIND})\s{NUMBER}"

@@ -22,9 +22,11 @@ def linked(**pages):
 
 
 def test_a_statement_takes_its_list_and_leaves_its_proof():
-    pages, problems = linked(one="**Lemma 1.1 (Sides).** Both:\n\n1. this\n2. that\n\n*Proof.* Clear. ∎")
+    pages, problems = linked(one="**Lemma 1.1 (Sides).** Both:\n\n1. this\n2. that\n\n*Proof.* Clear. ∎",
+                             two="**Definition 1.1.** If\n\n- this,\n\nthen that.\n\nA remark.")
     assert problems == []
     assert pages["one"].startswith("::: {.statement #lemma-1-1}\n**Lemma 1.1 (Sides).** Both:\n\n1. this\n2. that\n:::")
+    assert pages["two"].endswith("then that.\n:::\n\n\nA remark.")
 
 
 def test_mentions_are_linked_in_prose_only():
