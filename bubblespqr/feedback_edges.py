@@ -306,26 +306,23 @@ def _orient(ends: Column, adjacency: Adjacency, outward: Column, queue: Column) 
                     outward[far >> 1], queue[count] = far ^ (ends[end] == outward[vertex]), far >> 1
                     count += 1
 
-# %% ../nbs/05_feedback_edges.ipynb #a8a21101
-def _adjacency_of(graph: Graph, edges: Column) -> Adjacency:
-    "The adjacency of `edges` alone. Each side lists its ends in the order of `edges`."
-    chosen: Column = (2 * edges.astype(np.int32)[:, None] + np.arange(2, dtype=np.int32)).ravel()
-    offsets, places = group_by(graph.ends[chosen], 2 * graph.vertex_count)
-    return Adjacency(offsets, chosen[places])
+# %% ../nbs/05_feedback_edges.ipynb #543a03dc
+def _every_edge(graph: Graph) -> Column:
+    return np.arange(graph.edge_count, dtype=np.int32)
 
 
 def _block_numbers(graph: Graph) -> Column:
     "For each edge a number below twice the number of edges, shared by the edges of one block."
     tails, heads, home = graph.ends[0::2] >> 1, graph.ends[1::2] >> 1, palm_tree(graph).home
-    own = graph.edge_count + np.arange(graph.edge_count, dtype=np.int32)
-    return np.where(tails == heads, own, np.minimum(home[tails], home[heads]))
+    own = graph.edge_count + _every_edge(graph)
+    return np.where(tails == heads, own, np.minimum(home[tails], home[heads]))  # as in `block_between`
 
-# %% ../nbs/05_feedback_edges.ipynb #424b1c99
+# %% ../nbs/05_feedback_edges.ipynb #fe66f330
 LIMIT, FREE_PASSES = 10_000, 32
 
 
 class _Searcher:
-    "Finds cycloids among chosen edges of one graph, and keeps count of the cost."
+    "What all searches in one graph share: its flips, its twisted edges, its hard blocks, and the cost so far."
 
     def __init__(self, graph: Graph, limit: int | None) -> None:
         if limit is not None and not (isinstance(limit, int | np.integer) and limit >= 0):
@@ -355,6 +352,16 @@ class _Searcher:
                     f" and the limit is {self.limit:,}; raise the limit to go on"
                 )
 
+# %% ../nbs/05_feedback_edges.ipynb #87112b9c
+def _adjacency_of(searcher: _Searcher, edges: Column) -> Adjacency:
+    "The adjacency of `edges` alone. Unless that is every edge, each side lists its ends in the order of `edges`."
+    graph, chosen = searcher.graph, column(2 * len(edges))
+    if len(edges) == graph.edge_count:
+        return searcher.adjacency
+    chosen[0::2], chosen[1::2] = 2 * edges, 2 * edges + 1
+    offsets, places = group_by(graph.ends[chosen], 2 * graph.vertex_count)
+    return Adjacency(offsets, chosen[places])
+
 # %% ../nbs/05_feedback_edges.ipynb #0900ae7a
 def _search_from(searcher: _Searcher, adjacency: Adjacency, starts: Column, afresh: bool, work: _Search) -> Column:
     first = stop = 0
@@ -369,24 +376,24 @@ def _search_from(searcher: _Searcher, adjacency: Adjacency, starts: Column, afre
 def _new_search(count: int) -> _Search:
     return _Search(column(count, NONE), column(count), column(2 * count, 0, np.bool_), *map(column, [count] * 3))
 
-# %% ../nbs/05_feedback_edges.ipynb #1082bd25
+# %% ../nbs/05_feedback_edges.ipynb #9d3dfeeb
 def _cycloid(searcher: _Searcher, edges: Column) -> Column:
     "The walk round a cycloid made of `edges`, which is empty if there is none."
     graph, is_twisted = searcher.graph, searcher.is_twisted[edges]
     searcher.spend(graph.size)
-    arcs = _adjacency_of(graph, edges[~is_twisted])
+    arcs = _adjacency_of(searcher, edges[~is_twisted])
     walk = _search_from(searcher, arcs, searcher.outward, False, _new_search(graph.vertex_count))
     if len(walk) or not is_twisted.any():
         return walk
-    adjacency, work = _adjacency_of(graph, edges), _new_search(graph.vertex_count)
+    adjacency, work = _adjacency_of(searcher, edges), _new_search(graph.vertex_count)
     if len(_tips(adjacency)) > FREE_PASSES // 4:
-        adjacency = _adjacency_of(graph, edges[searcher.is_hard[edges]])
+        adjacency = _adjacency_of(searcher, edges[searcher.is_hard[edges]])
     if len(walk := _search_from(searcher, adjacency, _tips(adjacency), True, work)):
         return walk
     missed = np.flatnonzero((np.diff(adjacency.offsets) > 0) & ~work.arrived).astype(np.int32)
     return _search_from(searcher, adjacency, missed[:1], True, work)
 
-# %% ../nbs/05_feedback_edges.ipynb #564b043a
+# %% ../nbs/05_feedback_edges.ipynb #2eac8cbe
 def find_cycloid(graph: GraphLike, limit: int | None = LIMIT) -> list[Edge] | None:
     """A cycloid, as its edges in the order and direction of travel, or `None` if the graph is acyclic.
 
@@ -394,18 +401,18 @@ def find_cycloid(graph: GraphLike, limit: int | None = LIMIT) -> list[Edge] | No
     slow and more than `limit` edges lie in blocks that flipping cannot make directed, `TooLargeError` is raised.
     `limit=None` lifts the limit."""
     graph = as_graph(graph)
-    return _spelled(graph, _cycloid(_Searcher(graph, limit), np.arange(graph.edge_count))) or None
+    return _spelled(graph, _cycloid(_Searcher(graph, limit), _every_edge(graph))) or None
 
 
 def is_acyclic(graph: GraphLike, limit: int | None = LIMIT) -> bool:
     "Whether the graph has no cycloid. The cost and `limit` are those of `find_cycloid`."
     return find_cycloid(graph, limit) is None
 
-# %% ../nbs/05_feedback_edges.ipynb #3da2fd51
+# %% ../nbs/05_feedback_edges.ipynb #6892f3f1
 def _in_linear_time(searcher: _Searcher) -> Column | None:
     "The numbers of the feedback edges, if Theorem 5.1 or Theorem 5.3 applies."
     graph, adjacency = searcher.graph, searcher.adjacency
-    edges, is_feedback = np.arange(graph.edge_count), column(graph.edge_count, 0, np.int8)
+    edges, is_feedback = _every_edge(graph), column(graph.edge_count, 0, np.int8)
     if not len(_tips(adjacency)):
         work = feedback_workspace(graph.vertex_count, graph.edge_count)
         run(mark_tipless_feedback, graph.size)(graph.ends, adjacency, work, is_feedback)
@@ -420,12 +427,12 @@ def _in_linear_time(searcher: _Searcher) -> Column | None:
 
 
 def _without(graph: Graph, edges: Column) -> Column:
-    return np.delete(np.arange(graph.edge_count), edges)
+    return np.delete(_every_edge(graph), edges)
 
-# %% ../nbs/05_feedback_edges.ipynb #39d07865
+# %% ../nbs/05_feedback_edges.ipynb #12b4087c
 def _one_by_one(searcher: _Searcher) -> Column:
     "The numbers of the feedback edges of a graph that has a cycloid, by Theorem 5.6."
-    candidates, tested = _cycloid(searcher, np.arange(searcher.graph.edge_count)) >> 1, 0
+    candidates, tested = _cycloid(searcher, _every_edge(searcher.graph)) >> 1, 0
     while tested < len(candidates):
         walk = _cycloid(searcher, _without(searcher.graph, candidates[tested]))
         if len(walk):
@@ -436,7 +443,7 @@ def _one_by_one(searcher: _Searcher) -> Column:
 
 
 def _feedback_numbers(graph: Graph, limit: int | None) -> Column:
-    searcher, edges = _Searcher(graph, limit), np.arange(graph.edge_count)
+    searcher, edges = _Searcher(graph, limit), _every_edge(graph)
     if (found := _in_linear_time(searcher)) is not None:
         return found
     if not len(cycloid := _cycloid(searcher, edges) >> 1):
@@ -448,7 +455,7 @@ def _feedback_numbers(graph: Graph, limit: int | None) -> Column:
     found = _in_linear_time(searcher)
     return block[_one_by_one(searcher) if found is None else found]
 
-# %% ../nbs/05_feedback_edges.ipynb #7a31e178
+# %% ../nbs/05_feedback_edges.ipynb #abb8399d
 class FeedbackEdges(Rows):
     "The feedback edges of `graph`, as pairs of sides. `edges` holds their numbers, in increasing order."
 
@@ -461,7 +468,7 @@ class FeedbackEdges(Rows):
         if len(self) or not self.graph.edge_count:
             return []
         searcher = _Searcher(self.graph, self._limit)
-        walks = [_cycloid(searcher, np.arange(self.graph.edge_count)).copy()]
+        walks = [_cycloid(searcher, _every_edge(self.graph)).copy()]
         common, shuffler = walks[0] >> 1, np.random.default_rng(0)
         while len(common):
             searcher.cost = 0

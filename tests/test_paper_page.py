@@ -9,7 +9,7 @@ CELLS = json.loads((ROOT / "nbs/guides/paper.ipynb").read_text())["cells"]
 LINES = [line for cell in CELLS if cell["cell_type"] == "markdown" for line in cell["source"]]
 ROWS = [[entry.strip() for entry in line.strip().strip("|").split("|")] for line in LINES if re.match(r"\| ", line)]
 MAP = [row for row in ROWS if len(row) == 5 and row[0] != "Paper"]
-TESTS = [row for row in ROWS if len(row) == 3 and row[1].startswith("`test_")]
+TESTS = [row for row in ROWS if len(row) == 2 and row[1].startswith("`test_")]
 
 
 def test_every_numbered_statement_of_the_paper_has_one_row():
@@ -30,6 +30,6 @@ def test_the_code_that_it_names_exists():
 
 def test_the_tests_that_it_names_exist():
     assert {label for row in MAP for label in row[4].split(", ")} == {"cell", "below", *(row[0] for row in TESTS)}
-    for _, file, names in TESTS:
-        defined = re.findall(r"def (\w+)", (ROOT / "tests" / file.strip("`")).read_text())
-        assert set(re.findall(r"\w+", names)) <= set(defined)
+    for file, *names in (re.findall(r"`(.+?)`", row[1]) for row in TESTS):
+        defined = re.findall(r"def (\w+)", (ROOT / "tests" / file).read_text())
+        assert names and set(names) <= set(defined)
