@@ -161,6 +161,18 @@ def test_all_graphs_of_two_vertices_and_many_of_three():
         check_figures(graph, dict.fromkeys("abc", 1), sites)
 
 
+def test_sparse_graphs_with_many_bridges_and_components():
+    for seed in range(300):
+        rng, names = random.Random(seed), "abcdefghi"[: 2 + seed % 8]
+        edges = [[rng.choice(names) + rng.choice("+-") for _ in "ab"] for _ in range(rng.randint(1, len(names) + 4))]
+        lengths = {name: rng.choice([1, 1, 2, 7]) for name in names}
+        graph = dressed(Graph.from_edges(edges, names), lengths)
+        sites = bs.find_sites(graph, trivial=True)
+        check_tree(graph, sites)
+        check_chains(sites)
+        check_figures(graph, lengths, sites)
+
+
 def rows(sites):
     return list(zip(*(column.tolist() for column in sites.table().values()), strict=True))
 
