@@ -29,6 +29,7 @@ export: $(DEV)  # write bubblespqr/ afresh from the notebooks; a module whose no
 
 outputs: export  # run the notebooks, or NB=nbs/one.ipynb, and save what they show
 	$(BIN)/nbdev-test --save $(NB)
+	$(BIN)/nbdev-clean $(if $(NB),--fname $(NB))
 
 readme: $(DEV)  # write README.md and its picture from nbs/index.ipynb
 	$(BIN)/python -m book.readme

@@ -34,7 +34,7 @@ def variant(carriers: list[str], depth: int) -> None:
         for name in set(some) - {HAPLOTYPES[0]}:
             walks[name][-1] = f"{len(sequences)}-"
     else:  # a long insertion or deletion, with variants of its own
-        stretch(max(some, others, key=len), rng.randint(1, 5 - depth), depth + 1)
+        stretch(max(some, others, key=len), rng.randint(1, 2), depth + 1)
 
 
 def stretch(carriers: list[str], variant_count: int, depth: int) -> None:
