@@ -7,8 +7,14 @@ from support import expected_pairs, shared, small_cases, unordered
 
 import bubblespqr as bs
 from bubblespqr.preliminaries import cycloids, is_tip, opposite, vertex_of
+from bubblespqr.snarls import snarls_by_definition
+from bubblespqr.superbubbles import superbubbles_by_definition
+from bubblespqr.ultrabubbles import ultrabubbles_by_definition
 from bubblespqr.view.explain import KINDS, Explanation
 from bubblespqr.view.search import Surroundings
+
+LITERAL = dict(snarl=snarls_by_definition, ultrabubble=ultrabubbles_by_definition,
+               superbubble=superbubbles_by_definition)
 
 
 def all_explanations(graph):
@@ -46,10 +52,11 @@ def test_the_small_cases():
 
 def test_random_graphs():
     reasons = Counter()
-    for seed in range(150):
+    for seed in range(300):
         graph = bs.random_graph(seed, 7)
         edges, explanations = list(graph.edges()), all_explanations(graph)
         for kind in KINDS:
+            assert {frozenset(why.sides) for why in explanations if getattr(why, kind)} == LITERAL[kind](graph), seed
             for why in explanations:
                 check_witness(edges, why, kind)
                 reasons[kind, getattr(why, kind).reason] += 1

@@ -41,7 +41,7 @@ def _children_table(sites: Sites, rows: Column) -> str:
     lines = ([str(row), _link(row, first), *map(escape, rest)] for row, (first, *rest) in cells.items())
     return table(["row", *SITE_HEAD], lines) if cells else ""
 
-# %% ../../nbs/view/drill.ipynb #3cd9e5a6
+# %% ../../nbs/view/drill.ipynb #fb4a20cb
 class SitesPanel(Panel):
     "Drill down through `sites`. `focus` is told of each site that is opened, and of `None` for the top level."
 
@@ -52,8 +52,8 @@ class SitesPanel(Panel):
         self._order = self.watch(ipywidgets.Dropdown(options=["largest first", "along the graph"], description="Order"),
                                  lambda _: self._list_children())
         segment = ipywidgets.Text(description="Segment", placeholder="go to its site", continuous_update=False)
-        super().__init__(self._order, self.button("Previous", lambda: self._turn(-1)),
-                         self.button("More", lambda: self._turn(1)),
+        super().__init__(self._order, self.button("Previous page", lambda: self._turn(-1)),
+                         self.button("Next page", lambda: self._turn(1)),
                          self.watch(segment, lambda name: self._open(sites.site_of(name) if name else None)))
 
     def load(self, study: Study) -> None:

@@ -29,32 +29,37 @@ class Frame(NamedTuple):
     nodes: Sequence[Node] = ()
     tree_style: Style = Style()
 
-# %% ../../nbs/view/frames.ipynb #00bfefaa
+# %% ../../nbs/view/frames.ipynb #3ffe492a
 LEGEND = "States: A is acyclic, C is cyclic, E has an inner extremity, M is moot."
 
 
-def _spelled(state: State | None) -> tuple[str, str]:
+def _from_to(graph: Graph, pair: Sequence[str]) -> str:
+    "In a directed graph the signs go without saying."
+    return "from {} to {}".format(*(map(vertex_of, pair) if graph.is_directed else pair))
+
+
+def _spelled(graph: Graph, state: State | None) -> tuple[str, str]:
     assert state is not None, "the phase has set every state that we ask it for"
     if not state.no_inner_extremity:
         return "E", "has an extremity inside"
     if state.reaches:
-        return "A", f"is acyclic, with no extremity inside: it leads from {state.reaches[0]} to {state.reaches[1]}"
+        return "A", f"is acyclic, with no extremity inside: it leads {_from_to(graph, state.reaches)}"
     return ("M", "is moot: no bubble depends on its state") if state.acyclic is None else ("C", "is cyclic")
 
-# %% ../../nbs/view/frames.ipynb #7da8b2c5
+# %% ../../nbs/view/frames.ipynb #a805ecb3
 def _state_frames(phases: Phases, letters: dict[SkeletonEdge, str]) -> Iterator[Frame]:
     graph, upward = phases.forest.graph, [node.edges[0] for node in phases.forest if node.parent is not None]
     downward = [edge.twin for edge in upward if edge.twin is not None]
     upward.sort(key=lambda edge: -phases.forest.tree.parent[edge.node.index])
     for phase, edges in ((1, downward), (2, upward)):
         for edge in edges:
-            letters[edge], words = _spelled(phases.state(edge, phase))
+            letters[edge], words = _spelled(graph, phases.state(edge, phase))
             text = (f"Phase {phase}. The expansion of the virtual edge {' '.join(edge.poles)} of "
                     f"{edge.node.kind}{edge.node.index} {words}.")
             yield Frame(text, graph, style_of(graph, mark=edge.expansion()), edge.node.block.nodes,
                         style_of(graph, edge.node, edge, letters))
 
-# %% ../../nbs/view/frames.ipynb #83c5d2fe
+# %% ../../nbs/view/frames.ipynb #3aebd680
 def phase_frames(phases: Phases, superbubbles: Bubbles | None = None) -> list[Frame]:
     "The frames of Phases 1 to 3. With the `superbubbles` of the traced graph, they also tell which reports are kept."
     graph, letters = phases.forest.graph, dict[SkeletonEdge, str]()
@@ -63,7 +68,7 @@ def phase_frames(phases: Phases, superbubbles: Bubbles | None = None) -> list[Fr
     frames += _state_frames(phases, letters)
     reports = [(*origin, pair) for pair in find_ultrabubbles(phases.forest) if (origin := phases.found_by(*pair))]
     for node, case, pair in sorted(reports, key=lambda report: (report[1] == "block", report[0].index)):
-        text = f"Phase 3. {node.kind}{node.index} reports {' '.join(pair)}, by the {case} case."
+        text = f"Phase 3. {node.kind}{node.index} reports the bubble {_from_to(graph, pair)}, by the {case} case."
         back = [tuple(map(opposite, pair))] * (superbubbles is not None and pair not in superbubbles)
         frames.append(Frame(text + " Its back edge rules it out." * len(back), graph, style_of(graph, pair, back),
                             node.block.nodes, style_of(graph, node, notes=letters)))
@@ -83,7 +88,7 @@ _ENDINGS = {
     "exceptional": " It gives a cycloid with an exceptional vertex.",
 }
 
-# %% ../../nbs/view/frames.ipynb #86bcabb2
+# %% ../../nbs/view/frames.ipynb #386536ae
 def ear_frames(whole: Graph) -> list[Frame]:
     "The frames of the ear addition on `whole` without its tips."
     graph, numbers = _without_tips(whole), dict[tuple[str, str], int]()
@@ -100,5 +105,5 @@ def ear_frames(whole: Graph) -> list[Frame]:
         numbers |= dict.fromkeys(ear.edges, index)
         frames.append(Frame(text, graph, style_of(graph, earlier, ear.edges, numbers)))
     found = list(find_feedback_edges(graph))
-    text = f"On every cycloid: {listed([' '.join(edge) for edge in found]) or 'no edge'}."
+    text = f"On every cycloid here: {listed([' '.join(edge) for edge in found]) or 'no edge'}."
     return [*frames, Frame(text, graph, style_of(graph, mark=found))]

@@ -21,7 +21,7 @@ INK, PAPER, SHADE, GREY = "#1b1f24", "#ffffff", "#dfe3e8", "#767c85"
 BLUE, ORANGE = "#1583c9", "#d55e00"
 TINT = {GREY: PAPER, BLUE: "#cfe8fa", ORANGE: "#fddcc0"}  # the fill inside an outline of each colour
 
-# %% ../../nbs/view/picture.ipynb #1112b98c
+# %% ../../nbs/view/picture.ipynb #9dc3a7a9
 def escape(text: object) -> str:
     "`text` as it may stand in HTML or SVG, between tags or in an attribute."
     return html.escape(re.sub("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", str(text)))
@@ -29,9 +29,9 @@ def escape(text: object) -> str:
 
 def tag(name: str, /, *inner: str, **attributes: object) -> str:
     "An element around the markup `inner`. `stroke_width` becomes `stroke-width`; a value of `None` is left out."
-    values = {key: f"{round(value, 1):g}" if isinstance(value, float) else value for key, value in attributes.items()}
-    written = (f' {key.strip("_").replace("_", "-")}="{escape(value)}"' for key, value in values.items()
-               if value is not None)
+    values = {key: f"{round(value, 1):g}" if isinstance(value, float) else escape(value)
+              for key, value in attributes.items() if value is not None}
+    written = (f' {key.strip("_").replace("_", "-")}="{value}"' for key, value in values.items())
     return f"<{name}{''.join(written)}>{''.join(inner)}</{name}>"
 
 # %% ../../nbs/view/picture.ipynb #3a38a35d

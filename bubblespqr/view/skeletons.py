@@ -59,9 +59,9 @@ def _curves(node: Node, places: dict[str, complex]) -> Iterator[tuple[SkeletonEd
             bow = 32j * (index - (len(bundle) - 1) / 2)
             yield edge, [a, (5 * a + b) / 6 + bow, (a + 5 * b) / 6 + bow, b]
 
-# %% ../../nbs/view/skeletons.ipynb #129219ca
+# %% ../../nbs/view/skeletons.ipynb #85779c9b
 def _bead(curve: Curve, side: str) -> str:
-    rim, points = _pill_width(side[:-1]) / 2 - HEIGHT / 2, list(along(curve, 1))
+    rim, points = _pill_width(side[:-1]) / 2 - HEIGHT / 2, along(curve, 1.5)
     outside = (z for z in points if abs(complex(max(0, abs((z - curve[0]).real) - rim), (z - curve[0]).imag)) > 17)
     at = next(outside, curve[0])
     return box(at, 10, 10, rx=5, fill=SHADE, stroke="none") + label(at, side[-1].replace("-", "−"), INK, 11)

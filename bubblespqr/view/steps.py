@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['StepsPanel']
 
-# %% ../../nbs/view/steps.ipynb #acd9bff4
+# %% ../../nbs/view/steps.ipynb #34f639fb
 import ipywidgets
 
 from ..superbubbles import find_superbubbles
@@ -13,6 +13,7 @@ from .frames import LEGEND, Frame, ear_frames, phase_frames
 from .graphs import draw_graph
 from .layout import MAX_DRAWN
 from .panel import Panel, columns, figure, paragraph
+from .picture import PAGE
 from .study import Study
 from .trees import draw_nodes
 
@@ -27,7 +28,7 @@ def _frames(study: Study, method: str) -> list[Frame]:
     phases = study.phases[method]
     return phase_frames(phases, find_superbubbles(phases.forest) if method == "superbubble" else None)
 
-# %% ../../nbs/view/steps.ipynb #c878dff9
+# %% ../../nbs/view/steps.ipynb #e642a7e7
 class StepsPanel(Panel):
     "Step through the three phases or the ear addition."
 
@@ -53,8 +54,9 @@ class StepsPanel(Panel):
     def render(self) -> str:
         frame, study = self._frames[self._slider.value], self.study
         is_doubled = self._method.value == "superbubble" and frame.graph is not study.graph
-        picture = draw_graph(frame.graph, frame.style, None if is_doubled else study.positions)
-        parts = [figure("Doubled graph" if is_doubled else "Graph", picture)]
+        picture = draw_graph(frame.graph, frame.style._replace(arrows=frame.graph.is_directed),
+                             None if is_doubled else study.positions)
+        parts = [figure("Doubled graph: a vertex for each side" if is_doubled else "Graph", picture)]
         if frame.nodes:
             parts += [figure("SPQR tree", draw_nodes(frame.nodes, frame.tree_style, MAX_DRAWN)) + paragraph(LEGEND)]
-        return paragraph(frame.text, role="status") + columns(*parts)
+        return paragraph(frame.text, role="status") + ("".join(parts) if picture.width > PAGE else columns(*parts))

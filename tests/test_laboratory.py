@@ -1,0 +1,248 @@
+"""The laboratory in Voilà, clicked in a real browser; and its panels on many graphs, without one."""
+import os
+import socket
+import subprocess
+import sys
+import time
+
+import pytest
+from fastcore.nbio import mk_cell, new_nb, write_nb
+from playwright.sync_api import expect
+from support import ROOT, shared
+
+import bubblespqr as bs
+from bubblespqr.core.examples import sketch
+from bubblespqr.view import layout
+from bubblespqr.view.browse import TreesPanel
+from bubblespqr.view.edit import EXAMPLES, EditPanel
+from bubblespqr.view.picture import BLUE, ORANGE, TINT
+from bubblespqr.view.steps import StepsPanel
+from bubblespqr.view.study import Study
+from bubblespqr.view.why import WhyPanel
+
+HOSTILE = "<script>alert(1)</script>"
+STOPWATCH = """() => {
+    let start = null;
+    window.times = [];
+    for (const type of ["pointerdown", "keydown"]) addEventListener(type, () => { start = performance.now(); }, true);
+    new MutationObserver(changes => {
+        if (start === null || !changes.some(change => change.target.matches(".widget-tab .bubblespqr"))) return;
+        times.push(Math.round(performance.now() - start));
+        start = null;
+    }).observe(document.body, {childList: true, subtree: true});
+}"""
+
+
+@pytest.fixture(scope="module")
+def voila(tmp_path_factory):
+    "A folder, and the address at which Voilà serves its notebooks."
+    folder = tmp_path_factory.mktemp("voila")
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    command = [sys.executable, "-m", "voila", str(folder), "--no-browser", "--Voila.ip=127.0.0.1", f"--port={port}",
+               "--port_retries=0", "--show_tracebacks=True"]
+    with open(folder / "log", "w") as log:
+        server = subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(ROOT)}, stdout=log, stderr=log)
+    try:
+        while server.poll() is None and "is running at" not in (folder / "log").read_text():
+            time.sleep(0.1)
+        assert server.poll() is None, (folder / "log").read_text()
+        yield folder, f"http://127.0.0.1:{port}"
+    finally:
+        server.terminate()
+        server.wait()
+
+
+@pytest.fixture
+def run(voila, page, request):
+    "Opens a notebook with the given cells, and waits for the laboratory."
+    def run(*cells, theme="light"):
+        folder, address = voila
+        notebook = new_nb([mk_cell(cell) for cell in ["import bubblespqr as bs", *cells]])
+        notebook.metadata["kernelspec"] = {"name": "python3", "display_name": "python3", "language": "python"}
+        write_nb(notebook, folder / f"{request.node.name}.ipynb")
+        page.route("**/@fortawesome/**", lambda route: route.fulfill(content_type="text/css"))  # Voilà's own icons
+        page.on("dialog", lambda dialog: pytest.fail(f"a script ran: {dialog.message}"))
+        page.goto(f"{address}/voila/render/{request.node.name}.ipynb?theme={theme}", timeout=120_000)
+        status(page).wait_for(timeout=120_000)
+
+    expect.set_options(timeout=30_000)
+    return run
+
+
+def shown(page, selector):
+    return page.locator(f".bubblespqr:visible {selector}")
+
+
+def status(page):
+    return shown(page, "[role=status]")
+
+
+def tab(page, title):
+    page.get_by_role("tab", name=title).click()
+
+
+def colored(page, color):
+    "The names of the vertices of this colour in the visible pictures of graphs."
+    plates = shown(page, f"[data-vertex]:has(rect[fill='{TINT[color]}'])")
+    return {plate.get_attribute("data-vertex") for plate in plates.all()}
+
+
+def click_middle(page, locator):
+    "A straight line has no area, so Playwright will not aim at it."
+    locator.evaluate("element => element.scrollIntoView({block: 'center'})")
+    box = locator.bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+
+
+def test_a_small_graph(run, page):
+    run("bs.explore(bs.example())")
+    rigid = next(node for node in bs.spqr_forest(bs.example()) if node.kind == "R")
+    shown(page, f"[data-node='{rigid.index}'] > text").click()
+    expect(status(page)).to_contain_text("is 3-connected")
+    assert colored(page, BLUE) == set("bcde")
+    click_middle(page, shown(page, f"[data-virtual='{rigid.edges[0].number}']"))
+    expect(status(page)).to_contain_text("expands to 3 edges")
+    assert colored(page, ORANGE) == set("af")
+    shown(page, "[data-block]").filter(has_text="i j k").click()
+    expect(status(page)).to_contain_text("has the vertices i, j, k")
+    page.get_by_label("Bubble").select_option(label="b+ e-")
+    expect(status(page)).to_contain_text("The snarl b+ e- has the interior c, d. It was found at S")
+    expect(shown(page, f"[data-node='{rigid.parent.index}']")).to_contain_text("found here")
+    page.get_by_label("Kind").select_option(label="superbubble")
+    expect(status(page)).to_contain_text("Click a block")
+    page.get_by_label("Bubble").select_option(label="a+ f-")
+    expect(page.get_by_label("SPQR tree in the doubled graph")).to_contain_text("found here")
+
+    tab(page, "Why not?")
+    shown(page, "[data-side='h+']").click()
+    expect(shown(page, "p").last).to_contain_text("the other inward side")
+    shown(page, "[data-side='l-']").click()
+    expect(shown(page, "[data-verdict=snarl]")).to_contain_text("✓ A snarl")
+    expect(shown(page, "[data-verdict=ultrabubble]")).to_contain_text("The interior vertex m is a tip")
+    expect(shown(page, "svg").first).to_contain_text("h′")
+    assert colored(page, ORANGE) == {"m"}
+    page.get_by_label("To").fill("nowhere+")
+    page.keyboard.press("Enter")
+    expect(shown(page, "[role=alert]")).to_have_text("the graph has no vertex 'nowhere'")
+
+    tab(page, "Step through")
+    page.get_by_role("button", name="Next").click()
+    expect(status(page)).to_contain_text("Phase 1. The expansion")
+    page.get_by_role("slider").press("ArrowRight")
+    expect(status(page)).to_contain_text("Phase 2. The expansion")
+    page.get_by_role("slider").press("ArrowRight")
+    expect(status(page)).to_contain_text("Phase 3.")
+    expect(page.get_by_role("slider")).to_have_attribute("aria-valuemax", "5.0")
+    page.get_by_label("Algorithm").select_option(label="Ear addition")
+    expect(status(page)).to_contain_text("we take away a, b, c, d, e, f, l, m")
+    page.get_by_role("button", name="Next").click()
+    expect(status(page)).to_contain_text("The first cycloid is")
+
+    tab(page, "Edit")
+    row = shown(page, "tr").filter(has_text="superbubbles").locator("td")
+    expect(row.nth(1)).to_have_text("3")
+    shown(page, "[data-side='e+']").click()
+    expect(shown(page, f"[data-side='e+'] path[fill='{BLUE}']")).to_be_visible()
+    shown(page, "[data-side='b-']").click()
+    expect(row).to_have_text(["superbubbles", "1", "i+ j-", "", "a+ f-, b+ e-"])
+    page.get_by_label("Edge").fill("b- e+")
+    page.get_by_role("button", name="Add or remove").click()
+    expect(row.nth(1)).to_have_text("3")
+    shown(page, "[data-vertex='b']").click()
+    expect(row.nth(3)).to_have_text("b- e-")
+    page.get_by_role("button", name="Undo").click()
+    expect(row.nth(2)).to_contain_text("b+ e-")
+    page.get_by_role("button", name="Random graph").click()
+    expect(shown(page, "[data-vertex='v0']")).to_be_visible()
+    page.get_by_label("Example").select_option(label="diamond")
+    expect(row.nth(2)).to_have_text("s+ t-")
+    tab(page, "Trees")
+    expect(shown(page, "[data-node]")).to_have_count(1)
+
+
+def test_a_large_graph(run, page):
+    path = shared("graphs/LPA.gfa.gz")
+    sites = bs.find_sites(bs.read(path))
+    run(f"import time\ngraph = bs.read({str(path)!r})\nstart = time.perf_counter()\ndisplay(bs.explore(graph))",
+        "print(f'opened in {time.perf_counter() - start:.2f} s')")
+    page.evaluate(STOPWATCH)
+    expect(status(page)).to_contain_text(f"Top level: sites 1 to 12 of {len(sites.top_level()):,}")
+    largest = max(sites, key=lambda site: site.segments)
+    shown(page, "tbody button").first.click()
+    expect(status(page)).to_contain_text(f"Site {largest.id}")
+    assert 0 < shown(page, "[data-vertex]").count() <= 41
+    page.get_by_role("button", name="Next page").click()
+    expect(status(page)).to_contain_text("sites 13 to")
+    box = shown(page, "[data-vertex^='site ']").first
+    child = sites[int(box.get_attribute("data-vertex").split()[1])]
+    box.click()
+    expect(status(page)).to_contain_text(f"Site {child.id}")
+    shown(page, f"[data-row='{largest.row}']").click()
+    tab(page, "Trees")
+    expect(shown(page, "p").last).to_contain_text("Open a site of at most")
+    tab(page, "Sites")
+    small = next(site for site in sites if site.segments == 5 and not site.children)
+    page.get_by_label("Segment").fill(small.interior[0])
+    page.keyboard.press("Enter")
+    expect(status(page)).to_contain_text(f"Site {small.id}")
+    tab(page, "Trees")
+    expect(page.get_by_label("Graph", exact=True).locator("[data-vertex]")).to_have_count(7)
+    tab(page, "Why not?")
+    expect(shown(page, "[data-verdict=snarl]")).to_contain_text("It has 5 interior vertices")
+    print(page.get_by_text("opened in").inner_text(), "responses in ms:", page.evaluate("times"))  # see with -s
+
+
+def test_names_stay_text(run, page):
+    run(f"x, y = {HOSTILE!r}, '<img/src=x/onerror=alert(2)>$a$'\n"
+        "g = bs.Graph.from_arcs([(x, y), (x, 'b'), (y, 't'), ('b', 't'), ('t', x), *((i, i + 1) for i in range(70))])",
+        "g.edge_subgraph([0, 1, 2, 3])", "bs.find_snarls(g.edge_subgraph([0, 1, 2, 3]))", "bs.find_sites(g)",
+        "bs.explain(g, x + '+', y + '-')", "bs.explore(g)", theme="dark")
+    assert page.locator(".jp-RenderedHTMLCommon").filter(has_text=HOSTILE).count() == 4
+    shown(page, "tbody button").filter(has_text=HOSTILE).click()
+    expect(status(page)).to_contain_text(HOSTILE)
+    tab(page, "Trees")
+    shown(page, "[data-node] > text").click()
+    expect(status(page)).to_contain_text(HOSTILE)
+    tab(page, "Why not?")
+    expect(shown(page, "[data-verdict=superbubble]")).to_contain_text(HOSTILE)
+    tab(page, "Step through")
+    page.get_by_role("button", name="Next").click()
+    expect(status(page)).to_contain_text(HOSTILE)
+    tab(page, "Edit")
+    expect(shown(page, "table")).to_contain_text("$a$")
+    assert page.locator(":is(.bubblespqr, .jp-RenderedHTMLCommon) :is(script, img, mjx-container)").count() == 0
+
+
+GRAPHS = [sketch(""), bs.Graph.from_edges([], "x"), sketch("x+ x-"), *map(sketch, EXAMPLES.values()),
+          *(bs.random_graph(seed, 8) for seed in range(8))]
+
+
+@pytest.mark.parametrize("graph", GRAPHS)
+def test_every_selection_and_frame_is_shown(graph):
+    study, trees, steps = Study(graph), TreesPanel(), StepsPanel()
+    for panel in (trees, steps, WhyPanel(), EditPanel(id)):
+        panel.show(study)
+        assert "<svg" in panel.canvas.html and "alert" not in panel.canvas.html
+    for kind, bubbles in study.bubbles.items():
+        trees._kind.value = kind
+        for bubble in bubbles:
+            trees._bubble.value = bubble
+            assert ("found here" in trees.canvas.html) == (bubble in list(bubbles.pairs))
+    for _, method in steps._method.options:
+        steps._method.value = method
+        for step, frame in enumerate(steps._frames):
+            steps._slider.value = step
+            assert frame.text[:12] in steps.canvas.html
+
+
+def test_a_large_graph_is_never_laid_out(monkeypatch):
+    sizes, real = [], layout.graphviz
+    monkeypatch.setattr(layout, "graphviz", lambda boxes, *rest: sizes.append(len(boxes)) or real(boxes, *rest))
+    for name in ["flye-yeast", "cactus-BRCA2"]:
+        laboratory = bs.explore(bs.read(shared(f"graphs/{name}.gfa.gz")))
+        tabs = laboratory.children[1]
+        for index in range(len(tabs.children)):
+            tabs.selected_index = index
+        assert laboratory._repr_mimebundle_()["image/svg+xml"].count("data-vertex") > 1
+    assert 0 < max(sizes) <= 41
