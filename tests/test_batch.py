@@ -4,8 +4,9 @@ import os
 import socket
 import subprocess
 import sys
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
@@ -48,6 +49,15 @@ def cluster():
         yield started
 
 
+def eventually(attempt):
+    for _ in range(1200):
+        with suppress(OSError):
+            if result := attempt():
+                return result
+        time.sleep(0.05)
+    pytest.fail("waited a minute in vain")
+
+
 @contextmanager
 def caught_in_mid_run(graph):
     """Yields a function that waits until a process reads `graph`, and returns that process.
@@ -58,7 +68,7 @@ def caught_in_mid_run(graph):
     os.mkfifo(graph)
 
     def catch():
-        pipes.append(graph.open("w"))
+        pipes.append(eventually(lambda: os.open(graph, os.O_WRONLY | os.O_NONBLOCK)))  # fails while no one reads
         real.replace(graph)
         [reader] = [child for child in psutil.Process().children(recursive=True) if str(graph) in arguments(child)]
         return reader
@@ -67,10 +77,11 @@ def caught_in_mid_run(graph):
         yield catch
     finally:
         for pipe in pipes:
-            pipe.close()
+            os.close(pipe)
 
 
 def arguments(process):
+    "The command line of `process`; empty once it has ended."
     try:
         return process.cmdline()
     except psutil.Error:
@@ -153,7 +164,7 @@ def survives_a_dead_worker(tmp_path, executor):
         assert reader.ppid() != os.getpid()
         reader.parent().kill()
         outcomes = running.result(60)
-        reader.wait(30)  # its pipe is still open, so it can only have ended because its worker did
+        eventually(lambda: not arguments(reader))  # its pipe is still open, so it ends only because its worker did
     assert statuses(outcomes) == ["done", "done", "done", "failed"]
     assert [outcome.output.read_text() for outcome in outcomes[:3]] == [answer(name) for name in "abc"]
     assert not list((tmp_path / "out").glob(".a.*"))
