@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DANGLING', 'snarl_component', 'is_snarl', 'snarls_by_definition', 'snarl_findings', 'find_snarls']
 
-# %% ../nbs/03_snarls.ipynb #62a11b02
+# %% ../nbs/03_snarls.ipynb #aec66d5f
 from collections.abc import Iterable
 from itertools import combinations
 from typing import NamedTuple
@@ -14,7 +14,17 @@ import numpy as np
 
 from .core.blocks import NO_HOME
 from .core.bubbles import Bubbles
-from .core.findings import AT_EDGE, AT_P_NODE, AT_R_NODE, AT_S_NODE, Findings, no_findings, pairs_of, report
+from bubblespqr.core.findings import (
+    AT_EDGE,
+    AT_P_NODE,
+    AT_R_NODE,
+    AT_S_NODE,
+    Findings,
+    no_findings,
+    own_findings,
+    pairs_of,
+    report,
+)
 from .core.forest import Forest, spqr_forest
 from .core.graph import Graph, GraphLike, group_by
 from .core.kernel import NONE, Column, column, kernel, run
@@ -80,7 +90,7 @@ def _mixed(forest: Forest, signs: BlockSigns) -> Column:
     run(_classify, forest.graph.size)(forest.home, forest.tops, signs, mixed)
     return mixed
 
-# %% ../nbs/03_snarls.ipynb #d5eae1f8
+# %% ../nbs/03_snarls.ipynb #8d216dad
 @kernel
 def _find_parts(home: Column, tops: Column, signs: BlockSigns, mixed: Column, part: Column, part_of: Column) -> int:
     count = 0
@@ -103,10 +113,11 @@ def _find_parts(home: Column, tops: Column, signs: BlockSigns, mixed: Column, pa
 
 
 def _tip_sets(forest: Forest, signs: BlockSigns, mixed: Column) -> Rows:
-    part, part_of = column(len(forest.tops)), column(2 * len(mixed), NONE)
-    count = run(_find_parts, forest.graph.size)(forest.home, forest.tops, signs, mixed, part, part_of)
+    local = forest.local
+    part, part_of = column(len(local.tops)), column(2 * len(mixed), NONE)
+    count = run(_find_parts, local.graph.size)(local.home, local.tops, signs, mixed, part, part_of)
     offsets, sides = group_by(part_of, count)
-    tip_sets = Rows(forest.graph, sides, offsets)
+    tip_sets = Rows(forest.graph, forest.own_sides(sides), offsets)
     return tip_sets.select(np.diff(offsets) > 1)
 
 # %% ../nbs/03_snarls.ipynb #2d637080
@@ -173,7 +184,7 @@ def _r_node(scene: _Scene, node: int, block: int) -> None:
             if at_u + rest_u == BOTH and at_v + rest_v == BOTH and scene.mixed[u] == block and scene.mixed[v] == block:
                 _report_both(scene, side_of(u, at_u), side_of(v, at_v), node, AT_EDGE if edge < 0 else AT_R_NODE)
 
-# %% ../nbs/03_snarls.ipynb #c8a96ece
+# %% ../nbs/03_snarls.ipynb #d519802d
 @kernel
 def _visit_nodes(scene: _Scene) -> None:
     tree = scene.tree
@@ -189,12 +200,12 @@ def _visit_nodes(scene: _Scene) -> None:
 
 def snarl_findings(forest: Forest, traced: bool = False) -> tuple[Findings, Rows]:
     "The snarls inside blocks, with their origins if `traced`, and the tip sets."
-    graph, signs = forest.graph, block_signs(forest)
-    mixed = _mixed(forest, signs)
+    local, signs = forest.local, block_signs(forest.local)
+    mixed = _mixed(local, signs)
     tip_sets = _tip_sets(forest, signs, mixed)
-    scene = _Scene(graph.ends, forest.tree, edge_signs(forest), mixed, no_findings(graph, traced))
-    run(_visit_nodes, graph.size)(scene)
-    return scene.findings, tip_sets
+    scene = _Scene(local.graph.ends, local.tree, edge_signs(local), mixed, no_findings(local.graph, traced))
+    run(_visit_nodes, local.graph.size)(scene)
+    return own_findings(forest, scene.findings), tip_sets
 
 
 def find_snarls(graph: "GraphLike | Forest") -> Bubbles:

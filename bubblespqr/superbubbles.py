@@ -328,7 +328,7 @@ def _count_extremities(home: Column, tops: Column, role: Column, counts: Column)
         if role[vertex] != ORDINARY and block != NO_HOME:
             counts[block] += 1
 
-# %% ../nbs/02_superbubbles.ipynb #2ff889c5
+# %% ../nbs/02_superbubbles.ipynb #348e112f
 @kernel
 def _phase_3(scene: _Scene, scratch: Scratch, extremities: Column, findings: Findings) -> None:
     tree = scene.tree
@@ -353,7 +353,7 @@ def _after_phase_3(forest: Forest, scene: _Scene, traced: bool = False) -> Findi
 
 def closed_channels(forest: Forest) -> Column:
     "For each side, the other inward side of its closed channel without a separating vertex, or `NONE`."
-    return _after_phase_3(forest, _after_phase_2(forest)).partner
+    return forest.own_partners(_after_phase_3(forest.local, _after_phase_2(forest.local)).partner)
 
 # %% ../nbs/02_superbubbles.ipynb #1af3c346
 @kernel

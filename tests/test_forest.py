@@ -8,7 +8,10 @@ import pytest
 from support import all_bidirected
 
 import bubblespqr as bs
+from bubblespqr.core.findings import origin_of
+from bubblespqr.core.forest import RenumberedForest
 from bubblespqr.core.tree import P, R, S, poles_of
+from bubblespqr.snarls import snarl_findings
 
 
 def unsigned(pairs, rng):
@@ -60,8 +63,8 @@ def check_skeleton(node, pairs):
     return vertices
 
 
-def check_forest(graph):
-    forest = bs.spqr_forest(graph)
+def check_forest(graph, build=bs.spqr_forest):
+    forest = build(graph)
     pairs = (graph.ends.reshape(-1, 2) >> 1).tolist()
     real, blocks = [], []
     for block in forest.blocks:
@@ -91,6 +94,17 @@ def check_forest(graph):
 def test_defining_properties(jit):
     for graph in [*all_bidirected(2, loops=True), *sample(600)]:
         check_forest(graph)
+
+
+def test_a_renumbered_forest_has_the_same_properties_and_bubbles(jit):
+    for graph in sample(150):
+        check_forest(graph, RenumberedForest)
+        forest = RenumberedForest(graph)
+        for find in (bs.find_snarls, bs.find_ultrabubbles, bs.find_superbubbles):
+            assert list(find(forest)) == list(find(graph))
+        findings, _ = snarl_findings(forest, traced=True)
+        for a, b in bs.find_snarls(forest).pairs:
+            assert {a[:-1], b[:-1]} <= set(origin_of(forest, findings, graph.side(a))[0].vertices)
 
 
 def test_every_graph_of_up_to_seven_vertices():

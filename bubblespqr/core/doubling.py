@@ -5,14 +5,12 @@
 # %% auto #0
 __all__ = ['doubled']
 
-# %% ../../nbs/core/doubling.ipynb #604f0227
-import numpy as np
-
-from .graph import Graph, check_size
+# %% ../../nbs/core/doubling.ipynb #796207c7
+from .graph import Graph, check_size, nameless
 from .kernel import Column, column, kernel, run
-from .names import Names, pack_names
+from .names import pack_names
 
-# %% ../../nbs/core/doubling.ipynb #d3bf6ebf
+# %% ../../nbs/core/doubling.ipynb #a6f61935
 @kernel
 def _double(ends: Column, arcs: Column) -> int:
     count = 0
@@ -27,6 +25,5 @@ def doubled(graph: Graph, named: bool = True) -> Graph:
     "The doubled graph, whose vertex number `i` is side number `i` of `graph`. Names are for reading, and are slow."
     check_size(2 * graph.vertex_count, 2 * graph.edge_count)
     arcs, sides = column(2 * len(graph.ends)), range(2 * graph.vertex_count)
-    blank = Names(column(0, dtype=np.uint8), np.broadcast_to(np.int64(0), len(sides) + 1))
-    names = pack_names(map(graph.side_name, sides)) if named else blank
-    return Graph(names, arcs[: run(_double, graph.size)(graph.ends, arcs)])
+    arcs = arcs[: run(_double, graph.size)(graph.ends, arcs)]
+    return Graph(pack_names(map(graph.side_name, sides)), arcs) if named else nameless(len(sides), arcs)

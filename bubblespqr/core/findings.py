@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['CASES', 'CASE_COUNT', 'AT_S_NODE', 'AT_P_NODE', 'AT_R_NODE', 'AT_EDGE', 'AT_BLOCK', 'Findings', 'no_findings',
-           'report', 'origin_of', 'pairs_of']
+           'report', 'own_findings', 'origin_of', 'pairs_of']
 
 # %% ../../nbs/core/findings.ipynb #ad26c2a3
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from .graph import Graph
 from .kernel import NONE, Column, column, kernel, run
 from .rows import Rows
 
-# %% ../../nbs/core/findings.ipynb #c7eb242a
+# %% ../../nbs/core/findings.ipynb #9f615e80
 CASES = ("S-node", "P-node", "R-node", "edge", "block")
 CASE_COUNT = len(CASES)
 AT_S_NODE, AT_P_NODE, AT_R_NODE, AT_EDGE, AT_BLOCK = range(CASE_COUNT)
@@ -43,6 +43,13 @@ def report(findings: Findings, a: int, b: int, node: int, case: int) -> None:
     findings.reports[case] += 1
     if len(findings.origin):
         findings.origin[a] = findings.origin[b] = node * CASE_COUNT + case
+
+
+def own_findings(forest: Forest, findings: Findings) -> Findings:
+    "Findings in `forest.local`, in the numbers of `forest.graph`."
+    origin = np.empty_like(findings.origin)
+    origin[forest.own_sides(np.arange(len(origin)))] = findings.origin
+    return Findings(forest.own_partners(findings.partner), origin, findings.reports)
 
 
 def origin_of(forest: Forest, findings: Findings, side: int) -> tuple[Node, str] | None:

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['MAX_SIZE', 'Side', 'GraphLike', 'check_size', 'Adjacency', 'fill_groups', 'group_by', 'distinct_edges', 'Graph',
-           'as_graph']
+           'nameless', 'as_graph']
 
 # %% ../../nbs/core/graph.ipynb #5096b899
 import sys
@@ -227,6 +227,11 @@ class Graph:
 
     def __repr__(self) -> str:
         return f"<Graph: {self.vertex_count:,} vertices, {self.edge_count:,} edges>"
+
+# %% ../../nbs/core/graph.ipynb #9099fb77
+def nameless(vertex_count: int, ends: Column) -> Graph:
+    "A graph whose names are all empty, and take no memory."
+    return Graph(Names(column(0, dtype=np.uint8), np.broadcast_to(np.int64(0), vertex_count + 1)), ends)
 
 # %% ../../nbs/core/graph.ipynb #bf352c8b
 GraphLike: TypeAlias = Union[Graph, "nx.Graph"]

@@ -6,15 +6,16 @@
 __all__ = ['ZERO', 'Names', 'pack_names', 'name_at', 'copy_bytes', 'gather_names', 'take_names', 'name_key', 'NameTable',
            'find_slot', 'fill_keys', 'fill_slots', 'name_table', 'look_up']
 
-# %% ../../nbs/core/names.ipynb #fb19557d
+# %% ../../nbs/core/names.ipynb #40396f69
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
+from .errors import BubbleError
 from .kernel import NONE, Column, column, frozen, kernel, run
 
-# %% ../../nbs/core/names.ipynb #d86a6cbe
+# %% ../../nbs/core/names.ipynb #899da11e
 class Names(NamedTuple):
     "A list of strings in two read-only columns."
 
@@ -24,7 +25,10 @@ class Names(NamedTuple):
 
 def pack_names(strings: Iterable[str]) -> Names:
     "Store `strings` in columns."
-    encoded = [string.encode("utf-8", "surrogateescape") for string in strings]
+    try:
+        encoded = [string.encode("utf-8", "surrogateescape") for string in strings]
+    except UnicodeEncodeError as error:
+        raise BubbleError(f"the name {error.object!r} cannot be written in UTF-8") from None
     offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
     return Names(np.frombuffer(b"".join(encoded), np.uint8), frozen(offsets))
 

@@ -92,7 +92,7 @@ def _sort_rows(names: Names, sides: Column, offsets: Column, work: _Sorting) -> 
                 begin, end = start + bounds[letter], start + bounds[letter + 1]
                 top = _sort_or_defer(names, sides, begin, end, place + 1, pending, top)
 
-# %% ../../nbs/core/rows.ipynb #0eb83127
+# %% ../../nbs/core/rows.ipynb #8f6ad274
 class Rows(Sequence[tuple[str, ...]]):
     "Rows of side names. As numbers, row `i` is `sides[offsets[i]:offsets[i + 1]]`."
 
@@ -100,7 +100,7 @@ class Rows(Sequence[tuple[str, ...]]):
         "Take over the writable column `sides` and sort each row. With no `offsets` the rows are pairs."
         offsets = np.arange(0, len(sides) + 1, 2, dtype=np.int32) if offsets is None else offsets
         work = _Sorting(column(3 * (len(sides) // SHORT + 1)), column(LETTERS + 1), column(len(sides)))
-        run(_sort_rows, len(sides) // 2)(graph.names, sides, frozen(offsets), work)
+        run(_sort_rows, graph.size if len(sides) else 0)(graph.names, sides, frozen(offsets), work)
         self.graph, self.sides, self.offsets = graph, frozen(sides), offsets
 
     def __len__(self) -> int:
