@@ -51,7 +51,8 @@ def test_real_graphs_read_back_the_same(name, tmp_path, monkeypatch):
 @pytest.mark.filterwarnings("ignore:the name '13' is taken")
 @pytest.mark.parametrize("make", [
     bs.example, lambda: bs.read(ROOT / "examples/example.gfa"), lambda: bs.random_graph(3),
-    lambda: read(GFA2 + "O\tp\t1+ 2+ 4+\n", **EVERYTHING), lambda: bs.read(shared("graphs/cactus-BRCA2.gfa.gz"))])
+    lambda: read(GFA2 + "O\tp\t1+ 2+ 4+\n", **EVERYTHING), lambda: bs.read(shared("graphs/flye-yeast.gfa.gz")),
+    lambda: read("S 13 A\nS 2 C\nL 13 + 2 - 0M\nP 13 13+,2- *\nW HG002 1 chr13 5 7 >2<13\n", **EVERYTHING)])
 def test_gfapy_accepts_what_we_write(make):
     graph = make()
     theirs = gfapy.Gfa(gfa_of(graph).decode().splitlines(), vlevel=3)
@@ -79,6 +80,15 @@ def test_writing_a_stream_or_over_the_input(tmp_path):
     with pytest.raises(bs.BubbleError, match="cannot be read a second time"):
         bs.write_gfa(read(text), path)
     assert path.read_text() == text and gfa_of(read(text), edges_only=True) == b"H\tVN:Z:1.0\nS\t1\t*\n"
+
+
+def test_writing_to_a_text_file():
+    bs.write_gfa(bs.Graph.from_edges([], ["a"]), written := io.StringIO())
+    assert written.getvalue() == "H\tVN:Z:1.0\nS\ta\t*\n"
+    with pytest.raises(bs.BubbleError, match="expected a path or an open file"):
+        bs.write_gfa(bs.example(), 3)
+    with pytest.raises(bs.BubbleError):
+        bs.Graph.from_edges([], ["\ud800"])
 
 
 def test_networkx_keeps_signs_and_labels():

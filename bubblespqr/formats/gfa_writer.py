@@ -96,7 +96,7 @@ def _path_chunks(graph: Graph, paths: Paths) -> Iterator[bytes]:
             slots = [Slot("", NAME, steps >> 1), Slot("", WORD, endings, ["+,", "-,", "+\t*\n", "-\t*\n"])]
             yield from table_chunks(graph.names, slots, close="")
 
-# %% ../../nbs/formats/gfa_writer.ipynb #b2651e9b
+# %% ../../nbs/formats/gfa_writer.ipynb #dffe9bd3
 def _check_segment_names(graph: Graph) -> None:
     check_names(graph, bytes(range(32)), "GFA")
     text, offsets = graph.names
@@ -126,7 +126,7 @@ def gfa_chunks(graph: Graph, genome: Genome | None = None) -> Iterator[bytes]:
 
 
 def write_gfa(graph: GraphLike, target: Target, *, edges_only: bool = False) -> None:
-    """Write `graph` as GFA 1.0, in linear time: to a binary file, or atomically to a path, compressed by its suffix.
+    """Write `graph` as GFA 1.0, in linear time: to an open file, or atomically to a path, compressed by its suffix.
 
     Sequences, lengths, overlaps, rGFA tags and paths go along, unless `edges_only`; other tags do not."""
     graph = as_graph(graph)

@@ -6,11 +6,11 @@
 __all__ = ['TAB', 'NEWLINE', 'SPACE', 'CONTROL_CAUSE', 'T', 'MAX_THREADS', 'READ_AHEAD', 'Chunk', 'chunks', 'Lines', 'lines_of',
            'line_start', 'split_line', 'number_in', 'parse_chunks']
 
-# %% ../../nbs/formats/lines.ipynb #282caf3c
+# %% ../../nbs/formats/lines.ipynb #160da0ea
 import re
 from collections import deque
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -49,32 +49,31 @@ class Chunk(NamedTuple):
         "A piece of the content, for a message."
         return f"'{printable(self.content[start : min(stop, start + 300)])}'"
 
-# %% ../../nbs/formats/lines.ipynb #6c9170aa
+# %% ../../nbs/formats/lines.ipynb #5ee83848
 def _has_control_byte(block: bytes) -> bool:
     text = np.frombuffer(block, np.uint8)
     return bool(((text < SPACE) & (text != TAB)).any())
 
 
 def _whole_lines(blocks: Blocks, unwanted: re.Pattern[bytes]) -> Blocks:
-    held: list[Any] = []  # the pieces of an unfinished line
-    dropping = False
+    held, dropping = bytearray(), False  # an unfinished line, and whether the rest of it is being dropped
     for block in blocks:
+        if dropping:
+            dropped, end, rest = block.partition(b"\n")
+            held += b"\0" * _has_control_byte(dropped)
+            block, dropping = end + rest, not end
         cut = block.rfind(b"\n") + 1
-        if cut and dropping:
-            first = block.index(b"\n")
-            block = b"\0" * _has_control_byte(block[:first]) + block[first:]
-            cut, dropping = block.rfind(b"\n") + 1, False
         if cut:
-            held = [b"".join([*held, memoryview(block)[:cut]]), block[cut:]]
-            yield held.pop(0)
-        elif not dropping and len(held) < 64 and (start := unwanted.match(line := b"".join([*held, block]))):
-            held, dropping = [start[0] + b"\0" * _has_control_byte(line)], True
-        elif not dropping or _has_control_byte(block):
-            held.append(b"\0" if dropping else block)
-    if any(held):
-        yield b"".join([*held, b"\n"])
+            content, held = b"".join([held, memoryview(block)[:cut]]), bytearray(block[cut:])
+            yield content
+        elif not dropping:
+            held += block
+            if start := unwanted.match(held):
+                held, dropping = held[: start.end()] + b"\0" * _has_control_byte(bytes(held)), True
+    if held:
+        yield b"".join([held, b"\n"])
 
-
+# %% ../../nbs/formats/lines.ipynb #aee289b0
 def chunks(blocks: Blocks, source: str, unwanted: bytes = b"#") -> Iterator[Chunk]:
     "Cut `blocks` at line ends. A long line that starts with the pattern `unwanted` is cut down to that start."
     line, length = 1, 0

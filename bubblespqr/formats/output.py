@@ -5,7 +5,9 @@
 # %% auto #0
 __all__ = ['Target', 'write_chunks', 'check_distinct']
 
-# %% ../../nbs/formats/output.ipynb #a193baf3
+# %% ../../nbs/formats/output.ipynb #f71ba7d5
+import codecs
+import io
 import os
 import re
 import stat
@@ -36,8 +38,8 @@ def _replacing(path: str) -> Iterator[IO[bytes]]:
             os.unlink(hidden)
         raise
 
-# %% ../../nbs/formats/output.ipynb #b8b17018
-Target: TypeAlias = str | os.PathLike[str] | IO[bytes] | None
+# %% ../../nbs/formats/output.ipynb #f8ae8234
+Target: TypeAlias = str | os.PathLike[str] | IO[Any] | None
 _COMPRESSIONS = {".gz": "gz", ".bz2": "bz2", ".xz": "xz", ".zst": "zst"}
 
 
@@ -54,9 +56,12 @@ def _opened(path: str) -> Iterator[IO[bytes]]:
         else:
             yield stream
 
-# %% ../../nbs/formats/output.ipynb #6613d845
-def _pour(chunks: Iterable[bytes], stream: IO[bytes]) -> None:
-    for chunk in chunks:
+# %% ../../nbs/formats/output.ipynb #87186384
+def _pour(chunks: Iterable[bytes], stream: Any) -> None:
+    if not hasattr(stream, "write"):
+        raise BubbleError(f"expected a path or an open file to write to, not {type(stream).__name__}")
+    is_text = isinstance(stream, io.TextIOBase)  # as standard output is in a notebook
+    for chunk in codecs.iterdecode(chunks, "utf-8", "surrogateescape") if is_text else chunks:
         written = stream.write(chunk)
         while written is not None and written < len(chunk):  # an unbuffered stream may take only a part
             written += stream.write(chunk[written:])
@@ -64,7 +69,7 @@ def _pour(chunks: Iterable[bytes], stream: IO[bytes]) -> None:
 
 
 def write_chunks(chunks: Iterable[bytes], target: Target = None) -> None:
-    "Write to an open binary file, to standard output for None or `-`, or atomically to a path, compressed by suffix."
+    "Write to an open file, to standard output for None or `-`, or atomically to a path, compressed by suffix."
     path = os.fsdecode(target) if isinstance(target, str | os.PathLike) and target != "-" else None
     try:
         if path is not None:
@@ -72,12 +77,8 @@ def write_chunks(chunks: Iterable[bytes], target: Target = None) -> None:
                 _pour(chunks, stream)
         elif target is not None and not isinstance(target, str | os.PathLike):
             _pour(chunks, target)
-        elif hasattr(sys.stdout, "buffer"):
-            sys.stdout.flush()
-            _pour(chunks, sys.stdout.buffer)
-        else:  # a notebook
-            for chunk in chunks:
-                print(bytes(chunk).decode("utf-8", "replace"), end="")
+        else:
+            _pour(chunks, getattr(sys.stdout, "buffer", sys.stdout))
     except BrokenPipeError:
         raise
     except OSError as error:
