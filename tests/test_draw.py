@@ -67,10 +67,22 @@ def test_degenerate_graphs_are_drawn(graph, tmp_path):
 
 
 @pytest.mark.parametrize("options", [{"highlight": 7}, {"mark": ["q+"]}, {"split": ["b"]}, {"notes": {"q": 1}},
-                                     {"positions": {"a": 1}}, {"highlight": [("a+", "b+", "c+")]}])
+                                     {"positions": {"a": 1}}, {"positions": dict.fromkeys("abcdefghijklm", (1e9, 0))},
+                                     {"highlight": [("a+", "b+", "c+")]}])
 def test_bad_options_are_named(options):
     with pytest.raises(bs.BubbleError):
         bs.draw(bs.example(), **options)
+
+
+def test_a_pair_is_sides_even_if_a_vertex_is_named_like_one():
+    picture = bs.draw(sketch("s+ x-, x+ t-, t+ s+-"), ("s+", "t-"))
+    blue = [e.get("data-vertex") for e in elements(picture, "data-vertex") if e[0].get("stroke")]
+    assert blue == ["s", "x", "t"]
+
+
+def test_saving_to_a_missing_folder(tmp_path):
+    with pytest.raises(bs.BubbleError, match="cannot write"):
+        bs.draw(bs.example()).save(tmp_path / "no" / "picture.svg")
 
 
 def test_labels_fit_their_boxes_and_nothing_is_clipped(page):

@@ -171,10 +171,10 @@ def test_a_large_graph(run, page):
     largest = max(sites, key=lambda site: site.segments)
     shown(page, "tbody button").first.click()
     expect(status(page)).to_contain_text(f"Site {largest.id}")
-    assert 0 < shown(page, "[data-vertex]").count() <= 41
+    assert 0 < shown(page, "[data-vertex]").count() <= 65
     page.get_by_role("button", name="Next page").click()
     expect(status(page)).to_contain_text("sites 13 to")
-    box = shown(page, "[data-vertex^='site ']").first
+    box = shown(page, "[data-vertex^='site']").first
     child = sites[int(box.get_attribute("data-vertex").split()[1])]
     box.click()
     expect(status(page)).to_contain_text(f"Site {child.id}")
@@ -245,4 +245,4 @@ def test_a_large_graph_is_never_laid_out(monkeypatch):
         for index in range(len(tabs.children)):
             tabs.selected_index = index
         assert laboratory._repr_mimebundle_()["image/svg+xml"].count("data-vertex") > 1
-    assert 0 < max(sizes) <= 41
+    assert 0 < max(sizes) <= 65

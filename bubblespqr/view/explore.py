@@ -24,7 +24,7 @@ from .steps import StepsPanel
 from .study import Study
 from .why import WhyPanel
 
-# %% ../../nbs/view/explore.ipynb #40642bd7
+# %% ../../nbs/view/explore.ipynb #e8160589
 class _Tabs:
     def __init__(self, graph: Graph, reference: str | Iterable[str] | None) -> None:
         self._whole, self._why, self.heading = Study(graph), WhyPanel(), Canvas()
@@ -62,7 +62,10 @@ class _Tabs:
         first = self._panels[0]
         if isinstance(first, SitesPanel):
             return first.picture()
-        return beside(draw(self._whole.graph), draw(self._whole.forest), width=0)
+        graph, forest = self._whole.graph, self._whole.forest
+        chosen = [edge for node in forest for edge in node.edges if edge.neighbor in node.children][-1:]
+        nodes = [edge.node for edge in chosen]
+        return beside(draw(graph, nodes, mark=chosen), draw(forest, nodes, mark=chosen), width=0)
 
 # %% ../../nbs/view/explore.ipynb #71ca070e
 class Laboratory(ipywidgets.VBox):  # type: ignore[misc]

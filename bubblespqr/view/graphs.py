@@ -62,17 +62,18 @@ def part_of(graph: Graph, item: Any) -> Part:
         raise BubbleError(f"the graph has no edge {item!r}")
     return edge_part(map(graph.side_name, (a, b)))
 
-# %% ../../nbs/view/graphs.ipynb #6e9b08b3
+# %% ../../nbs/view/graphs.ipynb #86da117a
 def parts_of(graph: Graph, chosen: Any) -> set[Part]:
     "The parts in a subgraph, between a tuple of two sides, or in a list of names, sides and edges."
     if isinstance(chosen, Graph):
         return {("vertex", name) for name in chosen.vertices()} | set(map(edge_part, chosen.edges()))
+    if isinstance(chosen, tuple) and len(chosen) == 2:
+        with suppress(BubbleError):
+            a, b = map(graph.side, chosen)
+            between = graph.edge_subgraph(inside(graph, graph.adjacency(), a, b)[1])
+            return {("side", graph.side_name(a)), ("side", graph.side_name(b)), *parts_of(graph, between)}
     is_many = isinstance(chosen, Iterable) and not isinstance(chosen, str)
-    parts = [part_of(graph, item) for item in (chosen if is_many else [chosen]) if item is not None]
-    if isinstance(chosen, tuple) and [part[0] for part in parts] == ["side", "side"]:
-        edges = inside(graph, graph.adjacency(), *(graph.side(part[1]) for part in parts))[1]
-        return {*parts, *parts_of(graph, graph.edge_subgraph(edges))}
-    return set(parts)
+    return {part_of(graph, item) for item in (chosen if is_many else [chosen]) if item is not None}
 
 # %% ../../nbs/view/graphs.ipynb #15d2636e
 def unfolded(chosen: Any) -> Any:
@@ -124,7 +125,7 @@ def _cap(at: complex, facing: int, side: str, style: Style) -> str:
     sign = label(at - facing * CAP / 2, side[-1].replace("-", "−"), PAPER if color else INK, 12)
     return tag("g", tag("path", d=outline, fill=color or SHADE, stroke=color), sign, data_side=side)
 
-# %% ../../nbs/view/graphs.ipynb #267bc8c8
+# %% ../../nbs/view/graphs.ipynb #b219133c
 def _plate(centre: complex, width: float, name: str, primed: bool, style: Style) -> str:
     color = GREY if primed else style.colors.get(("vertex", name), GREY)
     plate = box(centre, width, HEIGHT, fill=TINT[color], stroke=None if color == GREY else color,
@@ -132,7 +133,7 @@ def _plate(centre: complex, width: float, name: str, primed: bool, style: Style)
     title = tag("title", escape(name)) if shorten(name) != name else ""
     return tag("g", title, plate, label(centre, shorten(name) + "′" * primed), data_vertex=name)
 
-
+# %% ../../nbs/view/graphs.ipynb #fb542f2c
 def _vertex(centre: complex, mirrored: bool, name: str, style: Style) -> str:
     width, sides = _width(name, style), {1: name + "+-"[mirrored], -1: name + "-+"[mirrored]}
     caps = [_cap(centre + facing * width / 2, facing, side, style) for facing, side in sides.items()]

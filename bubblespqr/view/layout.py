@@ -6,9 +6,10 @@
 __all__ = ['MAX_DRAWN', 'Edges', 'Positions', 'Places', 'UNIT', 'USUAL_WIDTH', 'check_drawable', 'graphviz', 'Layout',
            'is_part_of_example', 'lay_out']
 
-# %% ../../nbs/view/layout.ipynb #4eedb54a
+# %% ../../nbs/view/layout.ipynb #2a8bf8df
 import json
 from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -102,13 +103,13 @@ def _votes(graph: Graph, points: Sequence[complex]) -> list[bool]:
         votes[side >> 1] += np.sign((points[ends[end ^ 1] >> 1] - points[side >> 1]).real) * (1 - 2 * (side & 1))
     return [bool(vote < 0) for vote in votes]
 
-# %% ../../nbs/view/layout.ipynb #40cb357e
+# %% ../../nbs/view/layout.ipynb #a311bc2c
 def _point_of(positions: Positions, name: str, label: Hashable) -> complex:
-    try:
+    with suppress(LookupError, TypeError, ValueError):
         x, y = positions[name if name in positions else label]
-        return complex(round(UNIT * x), round(0.7 * UNIT * y))
-    except (KeyError, TypeError, ValueError, OverflowError):
-        raise BubbleError(f"positions needs a pair of numbers for the vertex {name!r}") from None
+        if abs(x) <= MAX_DRAWN and abs(y) <= MAX_DRAWN:
+            return complex(round(UNIT * x), round(0.7 * UNIT * y))
+    raise BubbleError(f"positions needs two numbers between -{MAX_DRAWN} and {MAX_DRAWN} for the vertex {name!r}")
 
 
 def _given_places(graph: Graph, widths: Sequence[float], positions: Positions) -> Places:

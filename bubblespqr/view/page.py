@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['LISTED', 'DRAWN', 'view']
 
-# %% ../../nbs/view/page.ipynb #d651f3d6
+# %% ../../nbs/view/page.ipynb #91bdef23
 import json
 import os
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -26,14 +27,16 @@ from .search import Surroundings, is_small
 from .sitemap import SiteMap
 from .summary import SITE_HEAD, site_cells
 
-# %% ../../nbs/view/page.ipynb #8d7461c3
+# %% ../../nbs/view/page.ipynb #85d6e9a4
 LISTED, DRAWN = 20_000, 60
 
 
 def _summary(forest: Forest, sites: Sites) -> str:
     figures = {"sites": len(sites), **figures_of(forest)}
-    items = (tag("div", tag("dt", escape(name.replace("_", " "))), tag("dd", f"{value:,}"))
-             for name, value in figures.items())
+    names = (re.sub(r"\b[spr](?= node) ", lambda kind: kind[0][0].upper() + "-", name.replace("_", " "))
+             for name in figures)
+    items = (tag("div", tag("dt", name), tag("dd", f"{value:,}"))
+             for name, value in zip(names, figures.values(), strict=True))
     return tag("h2", "Summary") + tag("dl", *items)
 
 

@@ -6,7 +6,7 @@
 __all__ = ['INK', 'PAPER', 'SHADE', 'GREY', 'BLUE', 'ORANGE', 'TINT', 'PAGE', 'escape', 'tag', 'table', 'listed', 'plain_block',
            'text_width', 'shorten', 'label', 'box', 'Picture', 'scrolled', 'moved', 'framed', 'captioned', 'beside']
 
-# %% ../../nbs/view/picture.ipynb #9bcec7a6
+# %% ../../nbs/view/picture.ipynb #cabcb000
 import html
 import os
 import re
@@ -14,7 +14,8 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+
+from ..formats.output import write_chunks
 
 # %% ../../nbs/view/picture.ipynb #dc6a0cb2
 INK, PAPER, SHADE, GREY = "#1b1f24", "#ffffff", "#dfe3e8", "#767c85"
@@ -74,7 +75,7 @@ def box(centre: complex, width: float, height: float, **attributes: object) -> s
     "A rectangle around `centre`."
     return tag("rect", x=centre.real - width / 2, y=centre.imag - height / 2, width=width, height=height, **attributes)
 
-# %% ../../nbs/view/picture.ipynb #bc6e4992
+# %% ../../nbs/view/picture.ipynb #611f3749
 @dataclass(frozen=True, repr=False)
 class Picture:
     "A drawing. A notebook shows it, `svg` is its text, and `save` writes that to a file."
@@ -93,7 +94,7 @@ class Picture:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         "Write the picture to an SVG file."
-        Path(path).write_text(self.svg, encoding="utf-8")
+        write_chunks([self.svg.encode()], path)
 
     def _repr_svg_(self) -> str:
         return self.svg
@@ -107,7 +108,7 @@ def scrolled(picture: Picture) -> str:
     inner = tag("div", picture.svg, style=f"min-width:{picture.width * 2 / 3:.0f}px")
     return tag("div", inner, style="overflow-x:auto")
 
-# %% ../../nbs/view/picture.ipynb #50ff4a34
+# %% ../../nbs/view/picture.ipynb #927fd5b4
 def moved(body: str, by: complex) -> str:
     "The markup `body`, shifted."
     return tag("g", body, transform=f"translate({by.real:.0f} {by.imag:.0f})")
@@ -122,7 +123,7 @@ def framed(body: str, points: list[complex], margin: float = 6) -> Picture:
 
 def captioned(picture: Picture, caption: str | None) -> Picture:
     "`picture` with `caption` under it, wrapped to about its width."
-    lines = textwrap.wrap(caption or "", max(30, int(picture.width / 7)))
+    lines = textwrap.wrap("" if caption is None else str(caption), max(30, int(picture.width / 7)))
     width = max([picture.width, *(text_width(line) + 8 for line in lines)])
     text = (label(complex(width / 2, picture.height + 12 + 17 * row), line, GREY) for row, line in enumerate(lines))
     body = moved(picture.body, (width - picture.width) / 2) + "".join(text)
