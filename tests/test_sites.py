@@ -232,6 +232,12 @@ def test_the_root_is_the_longest_path_of_a_tree():
         assert sum(map(lengths.get, top)) == nx.diameter(sides, weight="weight")
 
 
+def test_a_branch_goes_on_along_its_heaviest_way():
+    graph = dressed(sketch("a+ b-, b+ c-, c+ d-, b+ x-, x+ y-, x+ z-, y+ w-"), dict.fromkeys("abcd", 9))
+    assert outline(bs.find_sites(graph, trivial=True)) == [
+        (">a>b", None), (">b>c", None), (">x>y", ">b>c"), (">y>w", ">b>c"), (">c>d", None)]
+
+
 def test_an_inverted_chain_is_an_inversion():
     sites = bs.find_sites(sketch("s+ a-, s+ c+, a- t-, c+ t-, a+ b-, b+ c-, a+ c-, r+ s-, t+ u-"))
     assert [(site.id, site.kind) for site in sites] == [(">s>t", "inversion"), (">a>c", "indel")]
