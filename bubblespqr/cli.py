@@ -248,10 +248,11 @@ def _run_many(command: str, graphs: list[str], out_dir: str, workers: int | None
     if failures:
         raise BubbleError(f"{failures} of {len(tasks)} graphs failed")
 
-# %% ../nbs/cli.ipynb #4d50cf55
+# %% ../nbs/cli.ipynb #7ea8e827
 def _abandon_output() -> None:
     try:
-        sys.stdout.flush()
+        if sys.stdout:
+            sys.stdout.flush()
     except OSError:
         with suppress(OSError), open(os.devnull, "wb") as nothing:
             os.dup2(nothing.fileno(), sys.stdout.fileno())

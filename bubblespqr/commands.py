@@ -55,7 +55,7 @@ def run_job(job: Job) -> None:
         with progress("writing"):
             write_chunks(chunks(), job.output)
 
-# %% ../nbs/commands.ipynb #3f93b124
+# %% ../nbs/commands.ipynb #e19a9683
 def bubbles(input: Input, kind: str, count: bool = False, nontrivial: bool = False, include_trivial: bool = False,
             format: str = "tsv") -> Iterator[bytes]:
     "The 'snarls', 'superbubbles' or 'ultrabubbles' of a graph."
@@ -74,9 +74,7 @@ def bubbles(input: Input, kind: str, count: bool = False, nontrivial: bool = Fal
 
 def feedback_edges(input: Input, count: bool = False, **limit: int | None) -> Iterator[bytes]:
     "The edges that lie on every cycloid. `limit` is as for `find_feedback_edges`."
-    graph = input.read()
-    with progress("finding feedback edges"):
-        edges = bubblespqr.find_feedback_edges(graph, **limit)
+    edges = bubblespqr.find_feedback_edges(input.read(), **limit)
     yield from [b"%d\n" % len(edges)] if count else row_chunks(edges)
 
 # %% ../nbs/commands.ipynb #1538cb82

@@ -174,6 +174,13 @@ def test_a_closed_pipe_ends_quietly():
     assert process.communicate(DIAMOND.encode())[1] == b"" and process.returncode == 0
 
 
+def test_standard_output_may_be_closed(run, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", None)
+        result = run("snarls diamond.gfa")
+    assert result == (1, "", "bubblespqr: cannot write the output: standard output is closed\n")
+
+
 @pytest.mark.parametrize("target", ["earlier", "new.gz"])
 def test_a_full_disk_leaves_the_earlier_file(target, folder):
     process = start(f"spqr spur.gfa -o {target}", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9, 9)))

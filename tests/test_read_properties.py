@@ -14,6 +14,7 @@ import pytest
 from support import ROOT
 
 import bubblespqr as bs
+from bubblespqr.core import kernel
 from bubblespqr.core.genome import PARTS
 from bubblespqr.formats import gfa_paths, source
 
@@ -96,6 +97,16 @@ def test_a_file_may_begin_interpreted_and_end_compiled(monkeypatch):
         interpreted = outcome(content, PARTS[:-1])
         monkeypatch.setenv("BUBBLESPQR_JIT", "auto")
         assert interpreted and outcome(content, PARTS[:-1], 2) == interpreted
+
+
+def test_no_chunk_of_a_large_file_is_interpreted(monkeypatch):
+    monkeypatch.setenv("BUBBLESPQR_JIT", "auto")
+    monkeypatch.setattr("bubblespqr.core.kernel.COMPILE_FROM", 100)
+    monkeypatch.setattr(source, "BLOCK_SIZE", 4000)
+    calls, as_views = [], kernel._as_views
+    monkeypatch.setattr(kernel, "_as_views", lambda value: calls.append(1) or as_views(value))
+    lines = "S\t{0}\tA\tSO:i:0\nL\t{0}\t+\t{0}\t+\t0M\nP\tp{0}\t{0}+\t*\n"
+    assert outcome("".join(map(lines.format, range(3000))).encode(), PARTS[:-1]) and not calls
 
 
 def test_the_first_error_is_reported_whatever_the_threads(monkeypatch):

@@ -62,6 +62,13 @@ def test_gfapy_accepts_what_we_write(make):
     assert len(theirs.paths) == len(graph.genome.paths.starts)
 
 
+def test_a_path_longer_than_the_buffer(monkeypatch):
+    monkeypatch.setenv("BUBBLESPQR_JIT", "always")
+    start, path = "H\tVN:Z:1.0\nS\t1\tA\n", "P\t{}\t" + "1+,1-," * 300_000 + "1+\t*\n"
+    graph = read(start + path.format("p") + "P\tempty\t*\t*\n" + path.format("q"), **EVERYTHING)
+    assert gfa_of(graph).decode() == start + path.format("p") + path.format("q")
+
+
 def test_names_that_gfa_cannot_hold():
     with pytest.warns(UserWarning, match="is taken"):
         written = gfa_of(read("S\t1\tA\nP\t1\t1+\t*\nP\tp\t1+\t*\nP\tp\t1-\t*\nP\tp\t1+\t*\n", **EVERYTHING))

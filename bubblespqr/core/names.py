@@ -37,7 +37,7 @@ def name_at(names: Names, index: int) -> str:
     "String number `index`."
     return names.text[names.offsets[index] : names.offsets[index + 1]].tobytes().decode("utf-8", "surrogateescape")
 
-# %% ../../nbs/core/names.ipynb #c0f1a156
+# %% ../../nbs/core/names.ipynb #de23c00c
 @kernel
 def copy_bytes(source: Column, target: Column) -> None:
     "Fill `target` from the start of `source`."
@@ -51,8 +51,8 @@ def _copy_spans(text: Column, starts: Column, names: Names) -> None:
         copy_bytes(text[start:], names.text[names.offsets[index] : names.offsets[index + 1]])
 
 
-def gather_names(text: Column, starts: Column, stops: Column) -> Names:
-    "The strings `text[start:stop]`, for a read-only `text`."
+def gather_names(text: Column, starts: Column, stops: Column, size: int = 0) -> Names:
+    "The strings `text[start:stop]`, for a read-only `text`. `size` is that of a larger job which this is part of."
     offsets = column(len(starts) + 1, 0, np.int64)
     np.cumsum(stops - starts, out=offsets[1:])
     names = Names(column(offsets[-1], dtype=np.uint8), offsets)
@@ -60,7 +60,7 @@ def gather_names(text: Column, starts: Column, stops: Column) -> Names:
         pieces = zip(starts.tolist(), stops.tolist(), strict=True)
         np.concatenate([text[start:stop] for start, stop in pieces], out=names.text)
     else:
-        run(_copy_spans, len(names.text) // 40)(text, np.ascontiguousarray(starts, np.int64), names)
+        run(_copy_spans, max(size, len(names.text) // 40))(text, np.ascontiguousarray(starts, np.int64), names)
     return Names(frozen(names.text), frozen(offsets))
 
 

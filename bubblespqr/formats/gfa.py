@@ -40,7 +40,7 @@ def check_limit(chunk: Chunk, vertex_count: int, link_count: int) -> None:
     except TooLargeError as error:
         raise TooLargeError(f"{chunk.source}, by line {chunk.first_line + chunk.line_count - 1}: {error}") from None
 
-# %% ../../nbs/formats/gfa.ipynb #38fa4e14
+# %% ../../nbs/formats/gfa.ipynb #0f4f7e0c
 class _Scanned(NamedTuple):
     chunk: Chunk
     records: Records
@@ -55,7 +55,7 @@ def _scan(chunk: Chunk, wanted: frozenset[str], reader: PathReader) -> _Scanned:
     lines, records = scan_records(chunk)
     segments, links, text = records.segments, records.links, chunk.text
     pieces = {"sequences": segments.sequences, "overlaps": links.overlaps, "paths": links.ids}
-    strings = {part: gather_names(text, *spans) for part, spans in pieces.items() if part in wanted}
+    strings = {part: gather_names(text, *spans, chunk.size) for part, spans in pieces.items() if part in wanted}
     tags = scan_tags(chunk, lines, segments.gaps) if "coordinates" in wanted else None
     paths = reader.scan(chunk, records.paths) if "paths" in wanted and records.tally[PATHS] else None
     if "has_overlaps" in wanted:

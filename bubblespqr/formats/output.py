@@ -56,7 +56,7 @@ def _opened(path: str) -> Iterator[IO[bytes]]:
         else:
             yield stream
 
-# %% ../../nbs/formats/output.ipynb #87186384
+# %% ../../nbs/formats/output.ipynb #aeee2e52
 def _pour(chunks: Iterable[bytes], stream: Any) -> None:
     if not hasattr(stream, "write"):
         raise BubbleError(f"expected a path or an open file to write to, not {type(stream).__name__}")
@@ -77,6 +77,8 @@ def write_chunks(chunks: Iterable[bytes], target: Target = None) -> None:
                 _pour(chunks, stream)
         elif target is not None and not isinstance(target, str | os.PathLike):
             _pour(chunks, target)
+        elif sys.stdout is None:
+            raise BubbleError("cannot write the output: standard output is closed")
         else:
             _pour(chunks, getattr(sys.stdout, "buffer", sys.stdout))
     except BrokenPipeError:
