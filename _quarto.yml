@@ -66,6 +66,7 @@ website:
               - core/blocks.ipynb
               - core/tree.ipynb
               - core/triconnected.ipynb
+              - core/locality.ipynb
               - core/forest.ipynb
               - core/signs.ipynb
               - core/sweep.ipynb

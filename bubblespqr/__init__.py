@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/package.ipynb #154dda89
+# %% ../nbs/package.ipynb #f9022b4c
 import sys
 from importlib import import_module
 from typing import Any
@@ -32,6 +32,7 @@ _HOMES = {
     "explain": "view.explain",
     "explore": "view.explore",
 }
+globals()["__all__"] = list(_HOMES)  # nbdev would list only what this notebook defines
 
 
 def _introduce_to_notebook() -> None:
@@ -40,6 +41,10 @@ def _introduce_to_notebook() -> None:
                          ("core.rows", "Rows"), ("core.bubbles", "Bubbles"), ("sites.find", "Sites")] if shell else []:
         shell.display_formatter.formatters["text/html"].for_type_by_name(  # type: ignore[union-attr]
             f"bubblespqr.{module}", name, lambda thing: import_module("bubblespqr.view.summary").summary(thing))
+
+
+def __dir__() -> list[str]:
+    return list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

@@ -56,10 +56,10 @@ def flip(edges: Iterable[Edge], vertex: str) -> list[Edge]:
     "`edges` with the two sides of `vertex` exchanged."
     return _moved(edges, {vertex + "+": vertex + "-", vertex + "-": vertex + "+"})
 
-# %% ../nbs/01_preliminaries.ipynb #462610d1
+# %% ../nbs/01_preliminaries.ipynb #986a9f47
 def copy_of(vertex: str) -> str:
-    "The name of the copy of `vertex` that `split` makes. No `Graph` has such a name, since UTF-8 cannot spell it."
-    return vertex + "\ud800"
+    "The name of the copy of `vertex` that `split` makes."
+    return vertex + "\ud800"  # no real name holds this character
 
 
 def split(edges: Iterable[Edge], side: str) -> list[Edge]:
