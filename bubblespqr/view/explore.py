@@ -24,7 +24,10 @@ from .steps import StepsPanel
 from .study import Study
 from .why import WhyPanel
 
-# %% ../../nbs/view/explore.ipynb #e8160589
+# %% ../../nbs/view/explore.ipynb #5d40d9b7
+_EXPLAINED = 2500  # segments
+
+
 class _Tabs:
     def __init__(self, graph: Graph, reference: str | Iterable[str] | None) -> None:
         self._whole, self._why, self.heading = Study(graph), WhyPanel(), Canvas()
@@ -55,7 +58,7 @@ class _Tabs:
         study = self._whole if isinstance(panel, SitesPanel) else self._asked if panel is self._why else self._part
         panel.show(study, f"Open a site of at most {SMALL} edges in the Sites tab first.")
         if panel is self._why and self._site is not None:
-            panel.act(self._why.choose, *self._site)
+            panel.act(self._why.choose, *self._site[: 2 if self._site.segments <= _EXPLAINED else 1])
             self._site = None
 
     def still(self) -> Picture:

@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['BOX', 'SiteMap']
 
-# %% ../../nbs/view/sitemap.ipynb #fdc7f75b
+# %% ../../nbs/view/sitemap.ipynb #e7c4862c
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ..core.graph import Graph
 from ..core.kernel import NONE
@@ -28,17 +28,17 @@ def _first(edges: Iterator[tuple[str, str]], limit: int) -> list[tuple[str, str]
         kept.setdefault(frozenset(edge), edge)
     return list(kept.values())
 
-# %% ../../nbs/view/sitemap.ipynb #4da974a1
+# %% ../../nbs/view/sitemap.ipynb #d65173d6
 class SiteMap:
     "Draws the `sites` of the graph of `around`."
 
     def __init__(self, sites: Sites, around: Surroundings) -> None:
         self.sites, self._around, self._row_at = sites, around, index_sides(sites.tree, sites.graph.vertex_count)
 
-    def _edges_at(self, side: int, ends: Sequence[int]) -> list[tuple[str, str]]:
+    def _edges_at(self, side: int, ends: Sequence[int]) -> Iterable[tuple[str, str]]:
         name, tree, row = self.sites.graph.side_name, self.sites.tree, self._row_at[side]
         if side in ends or row == NONE:
-            return [(name(side), name(other)) for other in self._around.across(side)]
+            return ((name(side), name(other)) for other in self._around.across(side))
         return [(name(tree.start[row]), f"{BOX}{row}-"), (f"{BOX}{row}+", name(tree.end[row]))]
 
     def _edges(self, starts: Sequence[int], ends: Sequence[int]) -> Iterator[tuple[str, str]]:
