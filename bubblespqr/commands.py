@@ -55,14 +55,13 @@ def run_job(job: Job) -> None:
         with progress("writing"):
             write_chunks(chunks(), job.output)
 
-# %% ../nbs/commands.ipynb #e19a9683
+# %% ../nbs/commands.ipynb #8fcbd721
 def bubbles(input: Input, kind: str, count: bool = False, nontrivial: bool = False, include_trivial: bool = False,
             format: str = "tsv") -> Iterator[bytes]:
     "The 'snarls', 'superbubbles' or 'ultrabubbles' of a graph."
     graph, nontrivial = input.read(), nontrivial or (format == "bubblefinder" and not include_trivial)
-    with progress(f"finding {kind}"):
-        found = getattr(bubblespqr, f"find_{kind}")(graph)
-        found = found.nontrivial() if nontrivial else found
+    found = getattr(bubblespqr, f"find_{kind}")(graph)
+    found = found.nontrivial() if nontrivial else found
     if count:
         yield b"%d\n" % len(found)
     elif format == "bubblefinder":
@@ -77,12 +76,11 @@ def feedback_edges(input: Input, count: bool = False, **limit: int | None) -> It
     edges = bubblespqr.find_feedback_edges(input.read(), **limit)
     yield from [b"%d\n" % len(edges)] if count else row_chunks(edges)
 
-# %% ../nbs/commands.ipynb #1538cb82
+# %% ../nbs/commands.ipynb #040621a1
 def spqr(input: Input) -> Iterator[bytes]:
     "The SPQR forest, in the `.spqr` format."
     from bubblespqr.formats.spqr import spqr_chunks
 
     graph = input.read()
-    with progress("building SPQR trees"):
-        forest = bubblespqr.spqr_forest(graph)
+    forest = bubblespqr.spqr_forest(graph)
     yield from spqr_chunks(forest)

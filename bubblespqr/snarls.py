@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DANGLING', 'snarl_component', 'is_snarl', 'snarls_by_definition', 'snarl_findings', 'find_snarls']
 
-# %% ../nbs/03_snarls.ipynb #aec66d5f
+# %% ../nbs/03_snarls.ipynb #091e5100
 from collections.abc import Iterable
 from itertools import combinations
 from typing import NamedTuple
@@ -28,6 +28,7 @@ from bubblespqr.core.findings import (
 from .core.forest import Forest, spqr_forest
 from .core.graph import Graph, GraphLike, group_by
 from .core.kernel import NONE, Column, column, kernel, run
+from .core.progress import progress
 from .core.rows import Rows
 from bubblespqr.core.signs import (
     BOTH,
@@ -184,7 +185,7 @@ def _r_node(scene: _Scene, node: int, block: int) -> None:
             if at_u + rest_u == BOTH and at_v + rest_v == BOTH and scene.mixed[u] == block and scene.mixed[v] == block:
                 _report_both(scene, side_of(u, at_u), side_of(v, at_v), node, AT_EDGE if edge < 0 else AT_R_NODE)
 
-# %% ../nbs/03_snarls.ipynb #d519802d
+# %% ../nbs/03_snarls.ipynb #fa292394
 @kernel
 def _visit_nodes(scene: _Scene) -> None:
     tree = scene.tree
@@ -208,6 +209,7 @@ def snarl_findings(forest: Forest, traced: bool = False) -> tuple[Findings, Rows
     return own_findings(forest, scene.findings), tip_sets
 
 
+@progress("finding snarls")
 def find_snarls(graph: "GraphLike | Forest") -> Bubbles:
     """All snarls of a graph, or of the graph of an SPQR forest, in linear time and space.
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['figures_of', 'stats']
 
-# %% ../nbs/stats.ipynb #1e13e9e0
+# %% ../nbs/stats.ipynb #ef1442ea
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,7 +16,6 @@ from .core.blocks import NO_HOME
 from .core.forest import Forest, spqr_forest
 from .core.graph import Graph
 from .core.kernel import NONE, column
-from .core.progress import progress
 from .core.tree import P, Q, R, S
 
 # %% ../nbs/stats.ipynb #0f1acf9e
@@ -48,20 +47,18 @@ def _of_forest(forest: Forest) -> dict[str, int]:
         "largest_r_node_edges": int(np.diff(forest.tree.offsets)[forest.tree.kind == R].max(initial=0)),
     }
 
-# %% ../nbs/stats.ipynb #dbb1dae4
+# %% ../nbs/stats.ipynb #f79614e3
 def figures_of(forest: Forest) -> dict[str, int]:
     "The figures of a graph and of its `forest`, by name."
     figures = _of_graph(forest.graph) | _of_forest(forest)
     for kind in ("snarls", "ultrabubbles", "superbubbles"):
-        with progress(f"finding {kind}"):
-            found = getattr(bubblespqr, f"find_{kind}")(forest)
-            figures |= {kind: len(found), f"nontrivial_{kind}": len(found.nontrivial())}
+        found = getattr(bubblespqr, f"find_{kind}")(forest)
+        figures |= {kind: len(found), f"nontrivial_{kind}": len(found.nontrivial())}
     return figures
 
 
 def stats(input: Input) -> Iterator[bytes]:
     "A name and a number on each line."
     graph = input.read(lengths=True)
-    with progress("building SPQR trees"):
-        forest = spqr_forest(graph)
+    forest = spqr_forest(graph)
     yield "".join(f"{name}\t{value}\n" for name, value in figures_of(forest).items()).encode()

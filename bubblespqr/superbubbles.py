@@ -6,7 +6,7 @@
 __all__ = ['Arcs', 'UNKNOWN', 'ACYCLIC', 'CYCLIC', 'MOOT', 'EXTREMITY', 'ORDINARY', 'is_superbubble',
            'superbubbles_by_definition', 'closed_channels', 'find_superbubbles', 'State', 'Phases', 'trace_phases']
 
-# %% ../nbs/02_superbubbles.ipynb #3e09140a
+# %% ../nbs/02_superbubbles.ipynb #6f861993
 from collections.abc import Iterable
 from itertools import permutations
 from typing import NamedTuple
@@ -31,6 +31,7 @@ from bubblespqr.core.findings import (
 from .core.forest import Forest, Node, SkeletonEdge, spqr_forest
 from .core.graph import Graph, GraphLike, Side, as_graph
 from .core.kernel import NONE, Column, column, kernel, run
+from .core.progress import progress
 from bubblespqr.core.signs import (
     BOTH,
     MINUS,
@@ -355,7 +356,7 @@ def closed_channels(forest: Forest) -> Column:
     "For each side, the other inward side of its closed channel without a separating vertex, or `NONE`."
     return forest.own_partners(_after_phase_3(forest.local, _after_phase_2(forest.local)).partner)
 
-# %% ../nbs/02_superbubbles.ipynb #1af3c346
+# %% ../nbs/02_superbubbles.ipynb #857bb132
 @kernel
 def _drop_back_edges(ends: Column, partner: Column) -> None:
     for end in range(0, len(ends), 2):
@@ -370,6 +371,7 @@ def _directed_superbubbles(forest: Forest) -> Column:
     return partner
 
 
+@progress("finding superbubbles")
 def find_superbubbles(graph: "GraphLike | Forest") -> Bubbles:
     """All superbubbles of a graph, in linear time. The one from `s` to `t` is `('s+', 't-')`.
 

@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['is_ultrabubble', 'ultrabubbles_by_definition', 'find_ultrabubbles']
 
-# %% ../nbs/04_ultrabubbles.ipynb #93b98168
+# %% ../nbs/04_ultrabubbles.ipynb #585faf72
 from .core.bubbles import Bubbles
 from .core.findings import pairs_of
 from .core.forest import Forest, spqr_forest
 from .core.graph import Graph, GraphLike
+from .core.progress import progress
 from .preliminaries import Edge, cycloids, is_tip, split, vertex_of
 from .snarls import is_snarl, snarl_component, snarls_by_definition
 from .superbubbles import closed_channels
@@ -35,7 +36,8 @@ def ultrabubbles_by_definition(graph: Graph) -> set[frozenset[str]]:
     "All ultrabubbles, by trying every snarl."
     return {pair for pair in snarls_by_definition(graph) if _flows_through(list(graph.edges()), *pair)}
 
-# %% ../nbs/04_ultrabubbles.ipynb #be9c8f5e
+# %% ../nbs/04_ultrabubbles.ipynb #30f5b3be
+@progress("finding ultrabubbles")
 def find_ultrabubbles(graph: "GraphLike | Forest") -> Bubbles:
     """All ultrabubbles of a graph, or of the graph of an SPQR forest, in linear time.
 

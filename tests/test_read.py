@@ -240,7 +240,13 @@ def test_parts_load_on_demand(tmp_path, monkeypatch):
     with pytest.raises(bs.BubbleError, match="graph.gz: the file has changed"):
         graph.genome.load("sequences")
     with pytest.raises(bs.BubbleError, match=r"cannot be read a second time.*sequences=True"):
-        read(DIAMOND).genome.load("sequences")
+        read(DIAMOND + "#" * 20_000_000).genome.load("sequences")
+
+
+def test_a_short_stream_is_kept_for_its_genome():
+    graph = pickle.loads(pickle.dumps(read(DIAMOND)))
+    assert graph.genome.lengths.tolist() == [4, 1, 1, 2]
+    assert [site.id for site in bs.find_sites(graph)] == [">1>4"]
 
 
 def test_open_files_and_pipes(tmp_path):

@@ -85,7 +85,7 @@ def _parse(source: Source, format: str | None, threads: int, wanted: frozenset[s
         by_suffix = "graph" if suffix and suffix[1] == "graph" else None
         return read_edge_list(blocks, source.name, format or by_suffix, threads)
 
-# %% ../../nbs/formats/read.ipynb #41643b46
+# %% ../../nbs/formats/read.ipynb #48db4324
 def _fetch(source: Source, format: str | None, threads: int, parts: frozenset[str]) -> dict[str, Any]:
     return _parse(source, format, threads, parts).parts or {}
 
@@ -114,7 +114,8 @@ def read(source: SourceLike, threads: int | None = None, *, format: str | None =
         warnings.warn(f"{opened.name}: {note}", stacklevel=2)
     graph = Graph(parsed.names, parsed.ends)
     if parsed.parts is not None:
-        fetch = partial(_fetch, opened, format, threads) if opened.stamp else partial(_refuse_fetch, opened.name)
+        again = opened.stamp is not None or opened.kept is not None
+        fetch = partial(_fetch, opened, format, threads) if again else partial(_refuse_fetch, opened.name)
         graph.genome = Genome(graph.vertex_count, graph.edge_count, parsed.parts, fetch)
     graph.genome.path = opened.path
     return graph

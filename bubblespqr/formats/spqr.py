@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['spqr_chunks']
 
-# %% ../../nbs/formats/spqr.ipynb #10e59e02
+# %% ../../nbs/formats/spqr.ipynb #575ca9eb
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.blocks import NO_HOME
-from ..core.forest import Forest, _find_roots
+from ..core.forest import Forest, find_roots
 from ..core.graph import Graph, group_by
 from ..core.kernel import NONE, Column, column, kernel, run
 from ..core.names import Names
@@ -60,11 +60,11 @@ def _grouped(keys: Column, items: Column, key_count: int) -> _Lists:
     offsets, indices = group_by(keys.astype(np.int32), key_count)
     return _Lists(offsets, items[indices])
 
-# %% ../../nbs/formats/spqr.ipynb #00223255
+# %% ../../nbs/formats/spqr.ipynb #f8bf0c63
 def _component_chunks(forest: Forest, names: Names, infix: str) -> Iterator[bytes]:
     count, block_count = int(np.count_nonzero(forest.home == NO_HOME)), len(forest.tops)
     roots = column(len(forest.home))
-    run(_find_roots, forest.graph.size // 4)(forest.tops, forest.home, column(block_count), roots)
+    run(find_roots, forest.graph.size // 4)(forest.tops, forest.home, column(block_count), roots)
     component = (np.cumsum(forest.home == NO_HOME) - 1)[roots]
     lists = _grouped(component, np.arange(len(component)), count)
     yield from _list_chunks(names, [Slot(f"G G{infix}", NUMBER, np.arange(count))], lists, " ", NAME)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Location', 'site_id', 'Site', 'Field', 'Sites', 'find_sites']
 
-# %% ../../nbs/sites/find.ipynb #099e0298
+# %% ../../nbs/sites/find.ipynb #4be0d40b
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -14,6 +14,7 @@ import numpy as np
 
 from ..core.bubbles import Bubble, Bubbles
 from ..core.errors import BubbleError
+from ..core.progress import progress
 from ..core.forest import Forest, spqr_forest
 from ..core.graph import Graph, GraphLike, as_graph, group_by
 from ..core.kernel import NONE, Column, frozen
@@ -213,7 +214,8 @@ def _snarls_and_ultrabubbles(forest: Forest) -> tuple[Bubbles, Column]:
     "All snarls, and the inward sides of all ultrabubbles, which are the closed channels of Lemma 4.3."
     return find_snarls(forest), np.flatnonzero(closed_channels(forest) != NONE).astype(np.int32)
 
-# %% ../../nbs/sites/find.ipynb #4bb08cfa
+# %% ../../nbs/sites/find.ipynb #66807f12
+@progress("finding sites")
 def find_sites(graph: "GraphLike | Forest", reference: str | Iterable[str] | None = None,
                trivial: bool = False) -> Sites:
     """A nested family of snarls that holds every ultrabubble, with sizes, classes and coordinates. Linear time.

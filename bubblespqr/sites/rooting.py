@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['choose_sites']
 
-# %% ../../nbs/sites/rooting.ipynb #e6868b18
+# %% ../../nbs/sites/rooting.ipynb #55dbf04c
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +13,10 @@ import numpy as np
 from ..core.graph import Graph
 from ..core.kernel import NONE, Column, column, kernel, run
 from ..core.names import Names
-from ..core.rows import _precedes
+from ..core.rows import precedes
 from .cactus import Cactus, classes
 
-# %% ../../nbs/sites/rooting.ipynb #9ee84186
+# %% ../../nbs/sites/rooting.ipynb #d987e7aa
 class _Descent(NamedTuple):
     "All but `queue` are per vertex, and mean something at the bridges that were visited."
 
@@ -29,7 +29,7 @@ class _Descent(NamedTuple):
 
 @kernel
 def _outweighs(names: Names, weight: int, vertex: int, other_weight: int, other_vertex: int) -> bool:
-    return weight > other_weight or (weight == other_weight and _precedes(names, 2 * vertex, 2 * other_vertex, 1))
+    return weight > other_weight or (weight == other_weight and precedes(names, 2 * vertex, 2 * other_vertex, 1))
 
 # %% ../../nbs/sites/rooting.ipynb #68e79e4b
 @kernel
@@ -84,7 +84,7 @@ def _owners(cactus: Cactus, ultrabubbles: Column, lobe: Column) -> Column:
     owner[is_sealed[lobe]] = SEALED
     return owner
 
-# %% ../../nbs/sites/rooting.ipynb #b7197afa
+# %% ../../nbs/sites/rooting.ipynb #71399d48
 class _Contest(NamedTuple):
     component: Column  # per net
     owner: Column  # per net
@@ -102,7 +102,7 @@ def _weigh_rings(names: Names, cactus: Cactus, weights: Column, contest: _Contes
         while is_free and (weight == 0 or side != 2 * vertex):
             is_free = contest.owner[cactus.net[side]] == NONE or contest.owner[cactus.net[side]] == ring
             weight += weights[side >> 1]
-            least = side >> 1 if _precedes(names, side, 2 * least, 1) else least
+            least = side >> 1 if precedes(names, side, 2 * least, 1) else least
             side = cactus.partner[side] ^ 1
         at = contest.component[cactus.net[side]]
         rival = least if contest.vertex[at] == NONE else contest.vertex[at]

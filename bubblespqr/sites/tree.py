@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['NEVER', 'Visits', 'first_visits', 'by_name', 'Tree', 'build_tree', 'index_sides']
 
-# %% ../../nbs/sites/tree.ipynb #6a1270f0
+# %% ../../nbs/sites/tree.ipynb #ad9a72f3
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from ..core.graph import Graph, group_by
 from ..core.kernel import NONE, Column, column, kernel, run
 from ..core.names import Names
-from ..core.rows import Rows, _precedes
+from ..core.rows import Rows, precedes
 from .cactus import Cactus, classes
 
 # %% ../../nbs/sites/tree.ipynb #a8a226a9
@@ -35,7 +35,7 @@ def first_visits(vertex_count: int, steps: Column) -> Visits:
     visits.side[visited] = steps[visits.time[visited]]
     return visits
 
-# %% ../../nbs/sites/tree.ipynb #abbf7d1f
+# %% ../../nbs/sites/tree.ipynb #68946a24
 @kernel
 def _survey(names: Names, mate: Column, visits: Visits, first: int, seen: Column) -> tuple[int, int, int]:
     "Walk a chain from side `first`. Return its leader, and the sides by which it leaves its first and last segment."
@@ -44,7 +44,7 @@ def _survey(names: Names, mate: Column, visits: Visits, first: int, seen: Column
         seen[side >> 1] = True
         forwards += -1 if side & 1 else 1
         time, best = visits.time[side >> 1], visits.time[leader >> 1]
-        if time < best or (best == NEVER and _precedes(names, side, leader, 1)):
+        if time < best or (best == NEVER and precedes(names, side, leader, 1)):
             leader = side
         if mate[side] != NONE:
             side = mate[side] ^ 1
