@@ -20,7 +20,7 @@ def _blocks(cell: Any) -> Iterator[str]:
         data = output.get("data") or {"text/plain": output["text"]}
         if "image/svg+xml" in data:
             (ROOT / PICTURE).write_text("".join(data["image/svg+xml"]), encoding="utf-8")
-            yield f"![A bidirected graph with one bubble highlighted]({PICTURE})"
+            yield f"![A bidirected graph with two bubbles highlighted]({PICTURE})"
         else:
             yield f"```text\n{''.join(data['text/plain']).rstrip()}\n```"
 

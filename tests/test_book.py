@@ -96,8 +96,11 @@ def test_search_and_lemma_links_lead_to_their_places(site, page):
     page.goto((site / "index.html").as_uri())
     page.locator(".smalldocs-search input:visible").fill("cycloid")
     expect(page.locator(".search-result").first).to_contain_text("ycloid", timeout=30_000)
-    page.goto((site / "01_preliminaries.html").as_uri())
-    mention = page.locator("main p a[href*='#lemma-']", has_text="Lemma ").first
+    page.goto((site / "03_snarls.html").as_uri())
+    mention = page.locator("main p a[href*='01_preliminaries.html#lemma-']", has_text="Lemma ").first
     name = mention.inner_text()
     mention.click()
     expect(page.locator(".statement:target")).to_contain_text(name)
+    page.wait_for_load_state()
+    page.evaluate("window.MathJax.startup.promise")
+    expect(page.locator(".statement:target")).to_be_in_viewport()
