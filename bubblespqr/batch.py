@@ -141,14 +141,14 @@ def _run_task(task: Task, threads: int) -> Outcome:
         _receipt_file(task).write_bytes(_receipt(task, graph_state))
     return Outcome(task.graph, task.output, "done", "\n".join(remarks))
 
-# %% ../nbs/batch.ipynb #f4f5531f
+# %% ../nbs/batch.ipynb #e129bb5c
 @contextmanager
 def _cluster(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
         from distributed.comm import get_address_host
     except ImportError:
-        raise BubbleError("a scheduler address needs Dask: pip install 'bubblespqr[dask]'") from None
+        raise BubbleError("a scheduler address needs Dask: pip install distributed") from None
     try:
         get_address_host(address)  # a Client that is given a malformed address hangs on the way out
         client = Client(address, set_as_default=False)
