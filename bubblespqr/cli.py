@@ -5,8 +5,10 @@
 # %% auto #0
 __all__ = ['Parser', 'AddOptions', 'main']
 
-# %% ../nbs/cli.ipynb #435f6814
+# %% ../nbs/cli.ipynb #fab34c5d
 import argparse
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -202,7 +204,7 @@ def _parse(arguments: Sequence[str]) -> tuple[_Command, dict[str, Any]]:
         parser.error("--workers, --scheduler and --skip-finished need --out-dir")
     return _COMMANDS[arguments[0]], options | {"graph": graphs[0]}
 
-# %% ../nbs/cli.ipynb #0f0af234
+# %% ../nbs/cli.ipynb #b9d01560
 def _say(message: object, *_: Any, **__: Any) -> None:
     if sys.stderr:
         print(f"bubblespqr: {message}", file=sys.stderr, flush=True)
@@ -210,6 +212,13 @@ def _say(message: object, *_: Any, **__: Any) -> None:
 
 def _terminate(number: int, _: Any) -> None:
     raise SystemExit(128 + number)
+
+
+def _own_the_process() -> None:
+    "Spend no time on collecting the compiler's many objects, or on starting threads for linear algebra."
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(1_000_000)
+    atexit.register(gc.freeze)
 
 
 @contextmanager
@@ -248,7 +257,7 @@ def _run_many(command: str, graphs: list[str], out_dir: str, workers: int | None
     if failures:
         raise BubbleError(f"{failures} of {len(tasks)} graphs failed")
 
-# %% ../nbs/cli.ipynb #7ea8e827
+# %% ../nbs/cli.ipynb #a470a1c8
 def _abandon_output() -> None:
     try:
         if sys.stdout:
@@ -260,6 +269,8 @@ def _abandon_output() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     "Run the command in `arguments`, or else in `sys.argv`. Any failure raises `SystemExit`."
+    if arguments is None:
+        _own_the_process()
     try:
         command, options = _parse(sys.argv[1:] if arguments is None else arguments)
         with _as_a_program():

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['cache_folder', 'compiled']
 
-# %% ../../nbs/core/compiler.ipynb #9f1c41c4
+# %% ../../nbs/core/compiler.ipynb #08a3859f
 import hashlib
 import os
 import sys
@@ -15,8 +15,11 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from llvmlite import ir
 from numba.core import caching
-from numba.extending import register_jitable
+from numba.extending import intrinsic, overload, register_jitable
+
+from .kernel import prefetch
 
 # %% ../../nbs/core/compiler.ipynb #798a61de
 def _globals_used(function: Any) -> list[Any]:
@@ -100,10 +103,26 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
             self.flush()
             super().save_overload(signature, result)
 
-# %% ../../nbs/core/compiler.ipynb #2d62525b
+# %% ../../nbs/core/compiler.ipynb #a1ec2f8b
+def _emit_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    pointer, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    kind = ir.FunctionType(ir.VoidType(), [pointer, flag, flag, flag])
+    address = builder.bitcast(builder.gep(data, [arguments[1]]), pointer)
+    builder.call(builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind), [address, *map(flag, (0, 3, 1))])
+    return context.get_dummy_value()
+
+
+_instruction = intrinsic(lambda _, values, index: (numba.void(values, numba.intp), _emit_prefetch))
+
+# %% ../../nbs/core/compiler.ipynb #45847a60
 @cache
 def _make_callable(function: Any) -> None:
-    register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
+    options = {"_nrt": False, "error_model": "numpy", "forceinline": True}
+    if function is prefetch:
+        overload(function, jit_options=options)(lambda values, index: lambda values, index: _instruction(values, index))
+    else:
+        register_jitable(**options)(function)
 
 
 @cache

@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['FAR', 'is_scattered', 'Renumbering', 'renumber', 'old_side', 'old_partners']
 
-# %% ../../nbs/core/locality.ipynb #bf5e6d54
+# %% ../../nbs/core/locality.ipynb #e90ad622
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .graph import Adjacency, Graph
-from .kernel import NONE, Column, column, kernel, run
+from .kernel import NONE, Column, column, kernel, prefetch, run
 
 # %% ../../nbs/core/locality.ipynb #813fb988
 FAR = 1 << 16
@@ -26,7 +26,7 @@ def is_scattered(graph: Graph) -> bool:
     distance = np.minimum(abs(sides - graph.ends[before]), abs(sides - graph.ends[before + 1]))
     return bool((distance > FAR).mean() > 1 / 25)
 
-# %% ../../nbs/core/locality.ipynb #d76a45e2
+# %% ../../nbs/core/locality.ipynb #52cc1ec7
 class Renumbering(NamedTuple):
     "A copy of a graph in depth-first order, and the way back."
 
@@ -34,10 +34,10 @@ class Renumbering(NamedTuple):
     edges: Column
     ends: Column
 
-
+# %% ../../nbs/core/locality.ipynb #5bdd7ef3
 @kernel
-def _renumber(ends: Column, adjacency: Adjacency, number: Column, pending: Column, new: Renumbering) -> None:
-    count = copied = 0
+def _renumber(adjacency: Adjacency, neighbors: Column, number: Column, pending: Column, new: Renumbering) -> None:
+    offsets, count, copied = adjacency.offsets, 0, 0
     for root in range(len(number)):
         pending[0], waiting = root, 1
         while waiting > 0:
@@ -45,24 +45,39 @@ def _renumber(ends: Column, adjacency: Adjacency, number: Column, pending: Colum
             vertex = pending[waiting]
             if number[vertex] != NONE:
                 continue
-            number[vertex], new.vertices[count], count = count, vertex, count + 1
-            for slot in range(adjacency.offsets[2 * vertex + 2] - 1, adjacency.offsets[2 * vertex] - 1, -1):
-                end = adjacency.incident[slot]
-                own, other = ends[end], ends[end ^ 1]
-                known = number[other >> 1]
+            if waiting >= 8:
+                prefetch(number, pending[waiting - 8])
+                prefetch(offsets, 2 * pending[waiting - 8])
+                prefetch(neighbors, offsets[2 * pending[waiting - 3]])
+            number[vertex], new.vertices[count] = count, vertex
+            for slot in range(offsets[2 * vertex + 2] - 1, offsets[2 * vertex] - 1, -1):
+                other = neighbors[slot]
+                prefetch(offsets, other)
+                known, sign = number[other >> 1], slot >= offsets[2 * vertex + 1]
                 # Both outcomes are written and one is kept: a branch would stop the next fetch from starting.
-                pending[waiting], new.edges[copied] = other >> 1, end >> 1
-                new.ends[2 * copied + (end & 1)] = 2 * (count - 1) + (own & 1)
-                new.ends[2 * copied + 1 - (end & 1)] = 2 * known + (other & 1)
+                pending[waiting], new.edges[copied] = other >> 1, adjacency.incident[slot]
+                new.ends[2 * copied], new.ends[2 * copied + 1] = 2 * count + sign, 2 * known + (other & 1)
                 waiting += known == NONE
-                copied += (known != NONE) & (known + (end & 1) != count)  # a self-loop only from its even end
+                copied += known != NONE and (known != count or adjacency.incident[slot] & 1 == 0)  # a loop once
+            count += 1
+    for edge in range(copied):  # `edges` holds ends so far, which tell the order of the two sides
+        if new.edges[edge] & 1:
+            new.ends[2 * edge], new.ends[2 * edge + 1] = new.ends[2 * edge + 1], new.ends[2 * edge]
+        new.edges[edge] >>= 1
+
+# %% ../../nbs/core/locality.ipynb #c9b679ee
+@kernel
+def _find_neighbors(ends: Column, incident: Column, neighbors: Column) -> None:
+    for slot, end in enumerate(incident):
+        neighbors[slot] = ends[end ^ 1]
 
 
 def renumber(graph: Graph) -> Renumbering:
     "Copy `graph` in depth-first order, in linear time. Each edge keeps the order of its two ends."
-    room = graph.edge_count + 1
+    room, adjacency, neighbors = graph.edge_count + 1, graph.adjacency(), column(len(graph.ends))
     new = Renumbering(column(graph.vertex_count), column(room), column(2 * room))
-    run(_renumber, graph.size)(graph.ends, graph.adjacency(), column(graph.vertex_count, NONE), column(room), new)
+    run(_find_neighbors, graph.size)(graph.ends, adjacency.incident, neighbors)
+    run(_renumber, graph.size)(adjacency, neighbors, column(graph.vertex_count, NONE), column(room), new)
     return Renumbering(new.vertices, new.edges[:-1], new.ends[:-2])
 
 # %% ../../nbs/core/locality.ipynb #3ec88ebb

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['LETTERS', 'SHORT', 'precedes', 'Rows']
 
-# %% ../../nbs/core/rows.ipynb #da62a6cd
+# %% ../../nbs/core/rows.ipynb #a3d958b5
 from collections.abc import Iterator, Sequence
 from copy import copy
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ import numpy as np
 
 from .graph import Graph
 from .kernel import Column, column, frozen, kernel, run
-from .names import Names
+from .names import Names, prefetch_names
 
 # %% ../../nbs/core/rows.ipynb #84eb7b6f
 LETTERS = 257
@@ -45,7 +45,7 @@ def _insertion_sort(names: Names, sides: Column, place: int) -> None:
             at -= 1
         sides[at] = side
 
-# %% ../../nbs/core/rows.ipynb #6bc4a366
+# %% ../../nbs/core/rows.ipynb #995736f9
 SHORT = 16
 
 
@@ -60,6 +60,7 @@ def _deal(names: Names, sides: Column, place: int, work: _Sorting) -> None:
     for letter in range(LETTERS + 1):
         work.bounds[letter] = 0
     for i, side in enumerate(sides):
+        prefetch_names(names, sides, i)
         work.spare[i] = side
         work.bounds[_letter(names, side, place)] += 1
     for letter in range(LETTERS):
@@ -83,6 +84,8 @@ def _sort_or_defer(names: Names, sides: Column, start: int, stop: int, place: in
 def _sort_rows(names: Names, sides: Column, offsets: Column, work: _Sorting) -> None:
     pending, bounds, top = work.pending, work.bounds, 0
     for row in range(len(offsets) - 1):
+        prefetch_names(names, sides, offsets[row])
+        prefetch_names(names, sides, offsets[row] + 1)
         top = _sort_or_defer(names, sides, offsets[row], offsets[row + 1], 0, pending, top)
         while top > 0:
             top -= 3

@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['AHEAD', 'Growing', 'GrowingNames', 'Mentions', 'mentions', 'Numbering', 'renumber', 'inverse']
 
-# %% ../../nbs/formats/numbering.ipynb #cf4a1a05
+# %% ../../nbs/formats/numbering.ipynb #f1f82a9f
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.kernel import NONE, Column, column, frozen, kernel, run
+from ..core.kernel import NONE, Column, column, frozen, kernel, prefetch, run
 from ..core.names import Names, NameTable, copy_bytes, fill_keys, fill_slots, find_slot
 
 # %% ../../nbs/formats/numbering.ipynb #f895716d
@@ -74,25 +74,25 @@ def mentions(text: Column, starts: Column, stops: Column, size: int) -> Mentions
     run(fill_keys, size)(text, starts, stops, keys)
     return Mentions(text, starts, stops, keys)
 
-# %% ../../nbs/formats/numbering.ipynb #11e5f653
-AHEAD = 64
+# %% ../../nbs/formats/numbering.ipynb #0b297a91
+AHEAD = 16
 
 
 @kernel
-def _touch(names: Names, table: NameTable, keys: Column, scratch: Column) -> None:
-    for index, key in enumerate(keys):
-        scratch[index] = table.slots[(key if key >= 0 else ~key) & (len(table.slots) - 1)]
-    for index in range(len(keys)):
-        vertex = scratch[index]
-        if vertex != NONE:
-            scratch[index] = (table.keys[vertex] & 1) + names.text[names.offsets[vertex]]
+def _look_ahead(names: Names, table: NameTable, keys: Column, index: int) -> None:
+    mask = len(table.slots) - 1
+    prefetch(table.slots, ~keys[index + 3 * AHEAD] & mask)
+    vertex = table.slots[~keys[index + 2 * AHEAD] & mask]
+    prefetch(table.keys, vertex)
+    prefetch(names.offsets, vertex)
+    prefetch(names.text, names.offsets[max(0, table.slots[~keys[index + AHEAD] & mask])])
 
 
 @kernel
 def _number(said: Mentions, names: Names, table: NameTable, count: int, numbers: Column) -> int:
     for index, key in enumerate(said.keys):
-        if index % AHEAD == 0 and key < 0:
-            _touch(names, table, said.keys[index : index + AHEAD], numbers[index : index + AHEAD])
+        if key < 0 and index + 3 * AHEAD < len(said.keys):
+            _look_ahead(names, table, said.keys, index)
         start, stop = said.starts[index], said.stops[index]
         slot = find_slot(names, table, key, said.text, start, stop)
         if table.slots[slot] == NONE:

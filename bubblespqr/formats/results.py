@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['BUFFER', 'PLUS', 'NEWLINE', 'row_chunks', 'check_names', 'bubblefinder_chunks']
 
-# %% ../../nbs/formats/results.ipynb #45f45751
+# %% ../../nbs/formats/results.ipynb #cf8cc55f
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,11 +14,11 @@ from ..core.bubbles import Bubbles
 from ..core.errors import BubbleError
 from ..core.graph import Graph
 from ..core.kernel import Column, column, kernel, run
-from ..core.names import Names
+from ..core.names import Names, prefetch_names
 from ..core.rows import Rows
 from .source import printable
 
-# %% ../../nbs/formats/results.ipynb #36ae5aab
+# %% ../../nbs/formats/results.ipynb #5844996d
 BUFFER = 1 << 20
 PLUS, NEWLINE = b"+\n"
 
@@ -29,6 +29,7 @@ def _format_rows(names: Names, sides: Column, offsets: Column, row: int, index: 
     "Write from `sides[index]` on, which is in `row`. Return the length written, and the row and index to go on at."
     length = 0
     while index < len(sides):
+        prefetch_names(names, sides, index)
         side = sides[index]
         start, stop = names.offsets[side >> 1], names.offsets[(side >> 1) + 1]
         if length + stop - start + 2 > len(buffer):
