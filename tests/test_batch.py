@@ -210,7 +210,7 @@ def test_no_scheduler_at_the_address(tmp_path, monkeypatch, form):
 
 def test_without_dask(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(bs.BubbleError, match=r"bubblespqr\[dask\]"):
+    with pytest.raises(bs.BubbleError, match="pip install distributed"):
         bs.run_many("snarls", [EXAMPLE], tmp_path, executor="unused")
 
 

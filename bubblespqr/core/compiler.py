@@ -5,18 +5,20 @@
 # %% auto #0
 __all__ = ['cache_folder', 'compiled']
 
-# %% ../../nbs/core/compiler.ipynb #08a3859f
+# %% ../../nbs/core/compiler.ipynb #358f39a8
 import hashlib
 import os
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numba
 from llvmlite import ir
 from numba.core import caching
+from numba.core.compiler_lock import global_compiler_lock
+from numba.cpython import slicing
 from numba.extending import intrinsic, overload, register_jitable
 
 from .kernel import prefetch
@@ -115,7 +117,16 @@ def _emit_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -
 
 _instruction = intrinsic(lambda _, values, index: (numba.void(values, numba.intp), _emit_prefetch))
 
-# %% ../../nbs/core/compiler.ipynb #45847a60
+# %% ../../nbs/core/compiler.ipynb #b9793f05
+def _without_wraparound(compile: Callable[[Any], Any], signature: Any) -> Any:
+    with global_compiler_lock:
+        wrap, slicing.fix_index = slicing.fix_index, lambda builder, index, size: index
+        try:
+            return compile(signature)
+        finally:
+            slicing.fix_index = wrap
+
+# %% ../../nbs/core/compiler.ipynb #0e033be1
 @cache
 def _make_callable(function: Any) -> None:
     options = {"_nrt": False, "error_model": "numpy", "forceinline": True}
@@ -131,6 +142,7 @@ def _compiled(function: Any) -> Any:
     for callee in kernels[1:]:
         _make_callable(callee)
     dispatcher = numba.njit(nogil=True, _nrt=False, error_model="numpy")(function)
+    dispatcher.compile = partial(_without_wraparound, dispatcher.compile)
     if all(each.__module__ != "__main__" and os.path.isfile(each.__code__.co_filename) for each in kernels):
         dispatcher._cache = _Cache(function)
     return dispatcher
