@@ -385,6 +385,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                       'bubblespqr.core.rows.Rows._row': ('core/rows.html#rows._row', 'bubblespqr/core/rows.py'),
                                       'bubblespqr.core.rows.Rows.select': ('core/rows.html#rows.select', 'bubblespqr/core/rows.py'),
                                       'bubblespqr.core.rows._Sorting': ('core/rows.html#_sorting', 'bubblespqr/core/rows.py'),
+                                      'bubblespqr.core.rows._copy_rows': ('core/rows.html#_copy_rows', 'bubblespqr/core/rows.py'),
                                       'bubblespqr.core.rows._deal': ('core/rows.html#_deal', 'bubblespqr/core/rows.py'),
                                       'bubblespqr.core.rows._insertion_sort': ('core/rows.html#_insertion_sort', 'bubblespqr/core/rows.py'),
                                       'bubblespqr.core.rows._letter': ('core/rows.html#_letter', 'bubblespqr/core/rows.py'),

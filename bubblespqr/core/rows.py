@@ -95,7 +95,18 @@ def _sort_rows(names: Names, sides: Column, offsets: Column, work: _Sorting) -> 
                 begin, end = start + bounds[letter], start + bounds[letter + 1]
                 top = _sort_or_defer(names, sides, begin, end, place + 1, pending, top)
 
-# %% ../../nbs/core/rows.ipynb #8f6ad274
+# %% ../../nbs/core/rows.ipynb #4f6f8273
+@kernel
+def _copy_rows(sides: Column, offsets: Column, keep: Column, new_sides: Column, new_offsets: Column) -> None:
+    rows = count = 0
+    for row, is_kept in enumerate(keep):
+        if is_kept:
+            for index in range(offsets[row], offsets[row + 1]):
+                new_sides[count], count = sides[index], count + 1
+            rows += 1
+            new_offsets[rows] = count
+
+# %% ../../nbs/core/rows.ipynb #b55b50c9
 class Rows(Sequence[tuple[str, ...]]):
     "Rows of side names. As numbers, row `i` is `sides[offsets[i]:offsets[i + 1]]`."
 
@@ -118,9 +129,9 @@ class Rows(Sequence[tuple[str, ...]]):
 
     def select(self, keep: Column) -> "Rows":
         "The rows at which the Boolean column `keep` is true."
-        lengths, chosen = np.diff(self.offsets), copy(self)
-        chosen.sides = frozen(self.sides[np.repeat(keep, lengths)])
-        chosen.offsets = frozen(np.concatenate([[0], np.cumsum(lengths[keep])]).astype(np.int32))
+        chosen, sides, offsets = copy(self), column(len(self.sides)), column(int(keep.sum()) + 1, 0)
+        run(_copy_rows, self.graph.size if len(self) else 0)(self.sides, self.offsets, keep, sides, offsets)
+        chosen.sides, chosen.offsets = frozen(sides[: offsets[-1]]), frozen(offsets)
         return chosen
 
     def _row(self, row: int) -> tuple[str, ...]:
