@@ -42,7 +42,48 @@ website:
           - "guides/*.ipynb"
       - section: Under the hood
         contents:
-          - section: 6. Sites
+          - section: Kernels and the compiler
+            contents:
+              - runtime/errors.ipynb
+              - runtime/kernel.ipynb
+              - runtime/compiler.ipynb
+              - runtime/progress.ipynb
+              - "runtime/*.ipynb"
+          - section: Graphs and results
+            contents:
+              - core/names.ipynb
+              - core/graph.ipynb
+              - core/genome.ipynb
+              - core/examples.ipynb
+              - core/doubling.ipynb
+              - core/rows.ipynb
+              - core/bubbles.ipynb
+              - "core/*.ipynb"
+          - section: 8. The SPQR forest
+            contents:
+              - spqr/blocks.ipynb
+              - spqr/tree.ipynb
+              - spqr/triconnected.ipynb
+              - spqr/locality.ipynb
+              - spqr/forest.ipynb
+              - spqr/signs.ipynb
+              - spqr/sweep.ipynb
+              - spqr/findings.ipynb
+              - "spqr/*.ipynb"
+          - section: Reading files
+            contents:
+              - readers/source.ipynb
+              - readers/lines.ipynb
+              - readers/numbering.ipynb
+              - readers/gfa_records.ipynb
+              - readers/gfa2_groups.ipynb
+              - readers/gfa_paths.ipynb
+              - readers/rgfa.ipynb
+              - readers/gfa.ipynb
+              - readers/edge_list.ipynb
+              - readers/read.ipynb
+              - "readers/*.ipynb"
+          - section: 7. Sites
             contents:
               - sites/cactus.ipynb
               - sites/rooting.ipynb
@@ -51,56 +92,32 @@ website:
               - sites/reference.ipynb
               - sites/crossings.ipynb
               - sites/find.ipynb
-              - sites/alleles.ipynb
               - sites/connectivity.ipynb
               - sites/extract.ipynb
+              - sites/statistics.ipynb
               - "sites/*.ipynb"
-          - section: 7. The core
+          - section: Variants
             contents:
-              - core/errors.ipynb
-              - core/kernel.ipynb
-              - core/compiler.ipynb
-              - core/names.ipynb
-              - core/graph.ipynb
-              - core/examples.ipynb
-              - core/blocks.ipynb
-              - core/tree.ipynb
-              - core/triconnected.ipynb
-              - core/locality.ipynb
-              - core/forest.ipynb
-              - core/signs.ipynb
-              - core/sweep.ipynb
-              - core/doubling.ipynb
-              - core/findings.ipynb
-              - core/rows.ipynb
-              - core/bubbles.ipynb
-              - "core/*.ipynb"
-          - section: Reading files
-            contents:
-              - formats/source.ipynb
-              - formats/lines.ipynb
-              - formats/numbering.ipynb
-              - formats/gfa_records.ipynb
-              - formats/gfa2_groups.ipynb
-              - formats/gfa_paths.ipynb
-              - formats/rgfa.ipynb
-              - formats/gfa.ipynb
-              - formats/edge_list.ipynb
-              - formats/read.ipynb
+              - "variants/*.ipynb"
           - section: Writing files
             contents:
-              - formats/output.ipynb
-              - formats/table.ipynb
-              - formats/results.ipynb
-              - formats/gfa_writer.ipynb
-              - formats/spqr.ipynb
-              - formats/site_table.ipynb
-              - formats/bed.ipynb
-              - formats/vcf.ipynb
-              - formats/vg_json.ipynb
-              - formats/bandage.ipynb
-              - "formats/*.ipynb"
-          - section: Drawing and widgets
+              - writers/output.ipynb
+              - writers/table.ipynb
+              - writers/bubbles.ipynb
+              - writers/gfa.ipynb
+              - writers/spqr.ipynb
+              - writers/site_table.ipynb
+              - writers/bed.ipynb
+              - writers/vcf.ipynb
+              - writers/vg_json.ipynb
+              - writers/bandage.ipynb
+              - "writers/*.ipynb"
+          - section: Witnesses
+            contents:
+              - witnesses/surroundings.ipynb
+              - witnesses/conditions.ipynb
+              - "witnesses/*.ipynb"
+          - section: Pictures
             contents:
               - view/picture.ipynb
               - view/routes.ipynb
@@ -109,29 +126,38 @@ website:
               - view/skeletons.ipynb
               - view/trees.ipynb
               - view/draw.ipynb
-              - view/search.ipynb
-              - view/verdicts.ipynb
-              - view/explain.ipynb
+              - view/excerpt.ipynb
+              - view/explanation.ipynb
+              - view/algorithm_frames.ipynb
               - view/summary.ipynb
               - view/sitemap.ipynb
               - view/plots.ipynb
               - view/page.ipynb
-              - view/study.ipynb
-              - view/panel.ipynb
-              - view/browse.ipynb
-              - view/why.ipynb
-              - view/frames.ipynb
-              - view/steps.ipynb
-              - view/edit.ipynb
-              - view/drill.ipynb
-              - view/explore.ipynb
               - "view/*.ipynb"
-          - section: Package and commands
+          - section: The laboratory
             contents:
-              - package.ipynb
-              - commands.ipynb
-              - cli.ipynb
-              - "*.ipynb"
+              - laboratory/study.ipynb
+              - laboratory/panel.ipynb
+              - laboratory/trees_tab.ipynb
+              - laboratory/why_not_tab.ipynb
+              - laboratory/steps_tab.ipynb
+              - laboratory/edit_tab.ipynb
+              - laboratory/sites_tab.ipynb
+              - laboratory/explore.ipynb
+              - "laboratory/*.ipynb"
+          - section: Commands
+            contents:
+              - cli/options.ipynb
+              - cli/program.ipynb
+              - cli/commands.ipynb
+              - cli/site_commands.ipynb
+              - cli/many_graphs.ipynb
+              - "cli/*.ipynb"
+          - section: The package
+            contents:
+              - package/interface.ipynb
+              - package/main.ipynb
+              - "package/*.ipynb"
 
 format:
   html:

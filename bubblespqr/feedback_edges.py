@@ -14,13 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .core.blocks import palm_tree
-from .core.errors import BubbleError, TooLargeError
 from .core.graph import Adjacency, Graph, GraphLike, as_graph, group_by
-from .core.kernel import NONE, Column, column, frozen, kernel, run
-from .core.progress import progress
 from .core.rows import Rows
 from .preliminaries import Edge, cycloids
+from .runtime.errors import BubbleError, TooLargeError
+from .runtime.kernel import NONE, Column, column, frozen, kernel, run
+from .runtime.progress import progress
+from .spqr.blocks import palm_tree
 
 # %% ../nbs/05_feedback_edges.ipynb #35aeab08
 def feedback_edges_by_definition(edges: Iterable[Edge]) -> list[Edge]:

@@ -12,9 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .core.blocks import NO_HOME
 from .core.bubbles import Bubbles
-from bubblespqr.core.findings import (
+from .core.graph import Graph, GraphLike, group_by
+from .core.rows import Rows
+from .preliminaries import Edge, component, copy_of, opposite, split, vertex_of
+from .runtime.kernel import NONE, Column, column, kernel, run
+from .runtime.progress import progress
+from .spqr.blocks import NO_HOME
+from bubblespqr.spqr.findings import (
     AT_EDGE,
     AT_P_NODE,
     AT_R_NODE,
@@ -25,12 +30,8 @@ from bubblespqr.core.findings import (
     pairs_of,
     report,
 )
-from .core.forest import Forest, spqr_forest
-from .core.graph import Graph, GraphLike, group_by
-from .core.kernel import NONE, Column, column, kernel, run
-from .core.progress import progress
-from .core.rows import Rows
-from bubblespqr.core.signs import (
+from .spqr.forest import Forest, spqr_forest
+from bubblespqr.spqr.signs import (
     BOTH,
     CROSSING,
     PLUS,
@@ -43,8 +44,7 @@ from bubblespqr.core.signs import (
     signed_poles,
     signed_step,
 )
-from .core.tree import P, R, S, Tree, first_node, kind_beyond
-from .preliminaries import Edge, component, copy_of, opposite, split, vertex_of
+from .spqr.tree import P, R, S, Tree, first_node, kind_beyond
 
 # %% ../nbs/03_snarls.ipynb #20c8e2af
 def snarl_component(edges: Iterable[Edge], a: str, b: str) -> set[str] | None:

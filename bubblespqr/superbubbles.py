@@ -13,11 +13,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .core.blocks import NO_HOME
 from .core.bubbles import Bubbles
 from .core.doubling import doubled
-from .core.errors import BubbleError
-from bubblespqr.core.findings import (
+from .core.graph import Graph, GraphLike, Side, as_graph
+from .feedback_edges import FeedbackWorkspace, feedback_workspace, mark_tipless_feedback
+from .preliminaries import opposite
+from .runtime.errors import BubbleError
+from .runtime.kernel import NONE, Column, column, kernel, run
+from .runtime.progress import progress
+from .spqr.blocks import NO_HOME
+from bubblespqr.spqr.findings import (
     AT_BLOCK,
     AT_EDGE,
     AT_P_NODE,
@@ -28,11 +33,8 @@ from bubblespqr.core.findings import (
     pairs_of,
     report,
 )
-from .core.forest import Forest, Node, SkeletonEdge, spqr_forest
-from .core.graph import Graph, GraphLike, Side, as_graph
-from .core.kernel import NONE, Column, column, kernel, run
-from .core.progress import progress
-from bubblespqr.core.signs import (
+from .spqr.forest import Forest, Node, SkeletonEdge, spqr_forest
+from bubblespqr.spqr.signs import (
     BOTH,
     MINUS,
     PLUS,
@@ -46,10 +48,8 @@ from bubblespqr.core.signs import (
     signed_poles,
     signed_step,
 )
-from .core.sweep import Scratch, add_end, clear, finish, scratch_for, sweep, swept_sides
-from .core.tree import P, Q, R, Tree, first_node, poles_of
-from .feedback_edges import FeedbackWorkspace, feedback_workspace, mark_tipless_feedback
-from .preliminaries import opposite
+from .spqr.sweep import Scratch, add_end, clear, finish, scratch_for, sweep, swept_sides
+from .spqr.tree import P, Q, R, Tree, first_node, poles_of
 
 # %% ../nbs/02_superbubbles.ipynb #7f1e1a57
 Arcs = dict[str, set[str]]

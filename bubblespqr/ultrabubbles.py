@@ -7,12 +7,12 @@ __all__ = ['is_ultrabubble', 'ultrabubbles_by_definition', 'find_ultrabubbles']
 
 # %% ../nbs/04_ultrabubbles.ipynb #585faf72
 from .core.bubbles import Bubbles
-from .core.findings import pairs_of
-from .core.forest import Forest, spqr_forest
 from .core.graph import Graph, GraphLike
-from .core.progress import progress
 from .preliminaries import Edge, cycloids, is_tip, split, vertex_of
+from .runtime.progress import progress
 from .snarls import is_snarl, snarl_component, snarls_by_definition
+from .spqr.findings import pairs_of
+from .spqr.forest import Forest, spqr_forest
 from .superbubbles import closed_channels
 
 # %% ../nbs/04_ultrabubbles.ipynb #d3df580c

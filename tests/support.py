@@ -22,6 +22,11 @@ def shared(name):
     return path
 
 
+def gzipped(data):
+    "The same bytes at any time of day, which `gzip.compress` does not give."
+    return gzip.compress(data, mtime=0)
+
+
 def small_cases():
     return [json.loads(line) for line in shared("expected/small.jsonl").read_text().splitlines()]
 

@@ -8,11 +8,11 @@ import pytest
 from support import all_bidirected, all_directed, unordered
 
 import bubblespqr as bs
-from bubblespqr.core.findings import CASES
-from bubblespqr.core.forest import Forest
-from bubblespqr.core.tree import S, Tree, poles_of
 from bubblespqr.preliminaries import cycloids, flip, is_tip, opposite, vertex_of
 from bubblespqr.snarls import snarl_component, snarl_findings, snarls_by_definition
+from bubblespqr.spqr.findings import CASES
+from bubblespqr.spqr.forest import Forest
+from bubblespqr.spqr.tree import S, Tree, poles_of
 from bubblespqr.superbubbles import superbubbles_by_definition
 from bubblespqr.ultrabubbles import ultrabubbles_by_definition
 

@@ -1,5 +1,4 @@
 """The command line in a pipeline: its output, its messages, its exit status, and what it leaves on the disk."""
-import gzip
 import io
 import os
 import pty
@@ -11,12 +10,13 @@ import time
 from itertools import combinations
 
 import pytest
-from support import ROOT, expected_pairs, shared, unordered
+from support import ROOT, expected_pairs, gzipped, shared, unordered
 from test_read import DIAMOND
 from xopen import xopen
 
 from bubblespqr import cli
-from bubblespqr.core import progress
+from bubblespqr.cli.options import COMMANDS, parse
+from bubblespqr.runtime import progress
 
 COMMAND = [sys.executable, "-m", "bubblespqr"]
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(ROOT), "BUBBLESPQR_JIT": "auto"}
@@ -122,10 +122,10 @@ def test_bad_usage_exits_2(line, run):
 
 
 def test_every_command_has_examples_that_parse(run):
-    for name, command in cli._COMMANDS.items():
+    for name, command in COMMANDS.items():
         status, written, _ = run(f"{name} --help")
         assert status == 0 and f"examples:\n  bubblespqr {name} " in written
-        assert all(cli._parse([name, *example.split()])[0] is command for example in command.examples)
+        assert all(parse([name, *example.split()])[0] is command for example in command.examples)
 
 
 @pytest.mark.parametrize("suffix, start", [("", b"1+"), (".gz", b"\x1f\x8b"), (".bz2", b"BZh"), (".xz", b"\xfd7z"),
@@ -206,7 +206,7 @@ def test_progress_shows_in_a_terminal():
         shown = b""
         while b"reading standard input" not in shown:
             shown += os.read(screen, 1000)
-        assert process.communicate(gzip.compress(DIAMOND.encode()))[0] == b"1+\t4-\n"
+        assert process.communicate(gzipped(DIAMOND.encode()))[0] == b"1+\t4-\n"
     os.close(screen)
 
 

@@ -10,8 +10,8 @@ from bubblespqr.preliminaries import cycloids, is_tip, opposite, vertex_of
 from bubblespqr.snarls import snarls_by_definition
 from bubblespqr.superbubbles import superbubbles_by_definition
 from bubblespqr.ultrabubbles import ultrabubbles_by_definition
-from bubblespqr.view.explain import KINDS, Explanation
-from bubblespqr.view.search import Surroundings
+from bubblespqr.view.explanation import KINDS, Explanation
+from bubblespqr.witnesses.surroundings import Surroundings
 
 LITERAL = dict(snarl=snarls_by_definition, ultrabubble=ultrabubbles_by_definition,
                superbubble=superbubbles_by_definition)

@@ -12,7 +12,6 @@ import bubblespqr as bs
 from bubblespqr import feedback_edges
 from bubblespqr.core.examples import random_graph, sketch
 from bubblespqr.core.graph import Adjacency, Graph, group_by
-from bubblespqr.core.kernel import column, run
 from bubblespqr.feedback_edges import (
     add_ears,
     feedback_edges_by_definition,
@@ -21,6 +20,7 @@ from bubblespqr.feedback_edges import (
     triangle_reduction,
 )
 from bubblespqr.preliminaries import cycloids, flip, is_tip, opposite, vertex_of
+from bubblespqr.runtime.kernel import column, run
 
 
 def ring_with_jumps(rng):

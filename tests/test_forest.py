@@ -8,10 +8,10 @@ import pytest
 from support import all_bidirected
 
 import bubblespqr as bs
-from bubblespqr.core.findings import origin_of
-from bubblespqr.core.forest import RenumberedForest
-from bubblespqr.core.tree import P, R, S, poles_of
 from bubblespqr.snarls import snarl_findings
+from bubblespqr.spqr.findings import origin_of
+from bubblespqr.spqr.forest import RenumberedForest
+from bubblespqr.spqr.tree import P, R, S, poles_of
 
 
 def unsigned(pairs, rng):

@@ -9,7 +9,7 @@ from support import ROOT, shared
 
 import bubblespqr as bs
 
-HEADER = "from bubblespqr.core.kernel import kernel, run\n"
+HEADER = "from bubblespqr.runtime.kernel import kernel, run\n"
 CALLER = HEADER + "from inner import STEP, callee\n@kernel\ndef caller(x):\n    return callee(x) + STEP\n"
 CALL = "import outer; print(outer.run(outer.caller, 10**9)(10))"
 
@@ -77,10 +77,10 @@ import numpy as np
 import pytest
 
 import bubblespqr as bs
-from bubblespqr.core.forest import RenumberedForest
-from bubblespqr.core.kernel import kernel, run
-from bubblespqr.formats.results import row_chunks
-from bubblespqr.formats.site_table import tsv_chunks
+from bubblespqr.spqr.forest import RenumberedForest
+from bubblespqr.runtime.kernel import kernel, run
+from bubblespqr.writers.bubbles import row_chunks
+from bubblespqr.writers.site_table import tsv_chunks
 
 for index in (-1, 3):
     with pytest.raises(IndexError):

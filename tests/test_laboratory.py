@@ -12,13 +12,13 @@ from support import ROOT, shared
 
 import bubblespqr as bs
 from bubblespqr.core.examples import sketch
+from bubblespqr.laboratory.edit_tab import EXAMPLES, EditPanel
+from bubblespqr.laboratory.steps_tab import StepsPanel
+from bubblespqr.laboratory.study import Study
+from bubblespqr.laboratory.trees_tab import TreesPanel
+from bubblespqr.laboratory.why_not_tab import WhyPanel
 from bubblespqr.view import layout
-from bubblespqr.view.browse import TreesPanel
-from bubblespqr.view.edit import EXAMPLES, EditPanel
 from bubblespqr.view.picture import BLUE, ORANGE, TINT
-from bubblespqr.view.steps import StepsPanel
-from bubblespqr.view.study import Study
-from bubblespqr.view.why import WhyPanel
 
 HOSTILE = "<script>alert(1)</script>"
 STOPWATCH = """() => {

@@ -7,7 +7,8 @@ from playwright.sync_api import expect
 from support import ROOT, shared
 
 import bubblespqr as bs
-from bubblespqr.commands import Input
+from bubblespqr.cli.commands import Input
+from bubblespqr.cli.site_commands import view
 from bubblespqr.view import page as view_page
 
 HOSTILE = "<script>alert(1)</script>"
@@ -59,4 +60,4 @@ def test_a_graph_without_sites(page, tmp_path):
 
 def test_a_shortened_table_says_so(monkeypatch):
     monkeypatch.setattr(view_page, "LISTED", 1)
-    assert b"The 1 largest;" in b"".join(view_page.view(Input(ROOT / "examples/example.gfa")))
+    assert b"The 1 largest;" in b"".join(view(Input(ROOT / "examples/example.gfa")))

@@ -11,13 +11,13 @@ import tracemalloc
 import zlib
 
 import pytest
-from support import REAL_GRAPHS, shared, unordered
+from support import REAL_GRAPHS, gzipped, shared, unordered
 from xopen import xopen
 
 import bubblespqr as bs
 from bubblespqr.core import graph as graph_module
 from bubblespqr.core.names import name_at
-from bubblespqr.formats import source
+from bubblespqr.readers import source
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -99,9 +99,9 @@ SAME_AS_THE_DIAMOND = {
     "tabs and spaces": DIAMOND.replace("\t+\t", " + "),
     **{each: DIAMOND.replace("\n", "\r\n").encode(each)
        for each in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
-    "gzip": gzip.compress(CLEAN),
-    "gzip twice": gzip.compress(gzip.compress(CLEAN)),
-    "gzip in two members": gzip.compress(CLEAN[:30]) + gzip.compress(CLEAN[30:]),
+    "gzip": gzipped(CLEAN),
+    "gzip twice": gzipped(gzipped(CLEAN)),
+    "gzip in two members": gzipped(CLEAN[:30]) + gzipped(CLEAN[30:]),
     "bgzip": bgzip(CLEAN[:30], CLEAN[30:], b""),
     "bzip2": bz2.compress(CLEAN[:30]) + bz2.compress(CLEAN[30:]),
     "xz": lzma.compress(CLEAN),
@@ -156,7 +156,7 @@ def test_special_shapes(extra, vertices, edges, ultrabubbles):
     assert unordered(bs.find_ultrabubbles(graph)) == ultrabubbles
 
 
-@pytest.mark.parametrize("content", ["\n", "H\tVN:Z:1.0\n", "# none\n", gzip.compress(b""), "from,to\n", "0 0\n"])
+@pytest.mark.parametrize("content", ["\n", "H\tVN:Z:1.0\n", "# none\n", gzipped(b""), "from,to\n", "0 0\n"])
 def test_empty_graphs(content, jit):
     graph = read(content, format="graph" if content == "0 0\n" else None, **EVERYTHING)
     assert graph.size == len(graph.genome.lengths) == len(bs.find_snarls(graph)) == 0
@@ -232,7 +232,7 @@ def test_has_overlaps(content, expected):
 
 def test_parts_load_on_demand(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (path := tmp_path / "graph.gz").write_bytes(gzip.compress(CLEAN + b"P\tp\t1+,2+\t*\n"))
+    (path := tmp_path / "graph.gz").write_bytes(gzipped(CLEAN + b"P\tp\t1+,2+\t*\n"))
     graph = pickle.loads(pickle.dumps(bs.read("graph.gz")))
     monkeypatch.chdir("/")
     assert graph.genome.lengths.tolist() == [4, 1, 1, 2] and steps(graph) == {"p": "1+ 2+"}
@@ -256,7 +256,7 @@ def test_open_files_and_pipes(tmp_path):
             assert_diamond(bs.read(stream))
             assert not stream.closed
     assert_diamond(bs.read(path))
-    assert_diamond(bs.read(gzip.open(io.BytesIO(gzip.compress(CLEAN)), "rt")))
+    assert_diamond(bs.read(gzip.open(io.BytesIO(gzipped(CLEAN)), "rt")))
     os.mkfifo(pipe := tmp_path / "pipe")
     (writer := threading.Thread(target=pipe.write_bytes, args=[lzma.compress(CLEAN)])).start()
     assert_diamond(bs.read(pipe))
@@ -289,13 +289,13 @@ def damaged(packed):
 
 REFUSED = {
     **{f"truncated {name}": (pack(CLEAN)[:-9], f"line 1 or later: the {name} archive is truncated")
-       for name, pack in [("gzip", gzip.compress), ("bzip2", bz2.compress), ("xz", lzma.compress), ("zstd", zstd)]},
+       for name, pack in [("gzip", gzipped), ("bzip2", bz2.compress), ("xz", lzma.compress), ("zstd", zstd)]},
     **{f"corrupt {name}": (damaged(pack(CLEAN)), f"line 1 or later: the {name} archive is (corrupt|truncated)")
-       for name, pack in [("gzip", gzip.compress), ("bzip2", bz2.compress), ("xz", lzma.compress)]},
+       for name, pack in [("gzip", gzipped), ("bzip2", bz2.compress), ("xz", lzma.compress)]},
     "corrupt second bzip2 stream": (bz2.compress(CLEAN) + damaged(bz2.compress(CLEAN)), "bzip2 archive is corrupt"),
     "corrupt second xz stream": (lzma.compress(CLEAN) + damaged(lzma.compress(CLEAN)), "xz archive is corrupt"),
     "bgzip cut between blocks": (bgzip(CLEAN), "bgzip archive is truncated"),
-    "truncated late": (gzip.compress(CLEAN * 2000)[:-9], r"line \d{4,} or later: the gzip archive is truncated"),
+    "truncated late": (gzipped(CLEAN * 2000)[:-9], r"line \d{4,} or later: the gzip archive is truncated"),
     "half a UTF-16 letter": (DIAMOND.encode("utf-16")[:-1], "begins as UTF-16 but is truncated"),
     "short L": (DIAMOND + "L\t1\t+\t2\n", "line 10: the L line is too short"),
     "short L alone": ("L\t1\t+\n", "line 1: the L line is too short"),
@@ -315,7 +315,7 @@ REFUSED = {
     "zeros": (CLEAN * 20 + b"\0" * 50, "line 181: the line holds a control character"),
     "FASTA": (">chr1 human\nACGT\nACGT\n", "line 1: this is a FASTA file"),
     "FASTQ": ("@read 1\nACGT\n+\nIIII\n", "line 1: this is a FASTQ file"),
-    "VCF": (gzip.compress(b"##fileformat=VCFv4.2\n#CHROM\tPOS\n"), "line 1: this is a VCF file"),
+    "VCF": (gzipped(b"##fileformat=VCFv4.2\n#CHROM\tPOS\n"), "line 1: this is a VCF file"),
     "web page": ("<!DOCTYPE html>\n<html>", "line 1: this is HTML"),
     "binary": (bytes(range(256)), "line 1: this is a binary or damaged file"),
     "GBZ": (b"GBZ \x01\0\0\0", "a GBZ file; convert it to GFA with: vg convert -f"),

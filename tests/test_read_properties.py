@@ -1,6 +1,5 @@
 """Seeded properties of the parsers: chunks and threads change nothing, and damage gives a graph or our own error."""
 import bz2
-import gzip
 import io
 import lzma
 import os
@@ -11,12 +10,12 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from support import ROOT
+from support import ROOT, gzipped
 
 import bubblespqr as bs
-from bubblespqr.core import kernel
 from bubblespqr.core.genome import PARTS
-from bubblespqr.formats import gfa_paths, source
+from bubblespqr.readers import gfa_paths, source
+from bubblespqr.runtime import kernel
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 NAMES = [str, "utg{:06d}l".format, "0{}".format, "é{}+".format, lambda k: str(k << 62), "n-{}".format]
@@ -89,7 +88,7 @@ def test_chunks_and_threads_change_nothing(seed, jit, monkeypatch):
 
 
 def test_a_file_may_begin_interpreted_and_end_compiled(monkeypatch):
-    monkeypatch.setattr("bubblespqr.core.kernel.COMPILE_FROM", 10)
+    monkeypatch.setattr("bubblespqr.runtime.kernel.COMPILE_FROM", 10)
     monkeypatch.setattr(source, "BLOCK_SIZE", 40)
     rng = random.Random(0)
     for content, _ in (random_file(rng) for _ in range(30)):
@@ -101,7 +100,7 @@ def test_a_file_may_begin_interpreted_and_end_compiled(monkeypatch):
 
 def test_no_chunk_of_a_large_file_is_interpreted(monkeypatch):
     monkeypatch.setenv("BUBBLESPQR_JIT", "auto")
-    monkeypatch.setattr("bubblespqr.core.kernel.COMPILE_FROM", 100)
+    monkeypatch.setattr("bubblespqr.runtime.kernel.COMPILE_FROM", 100)
     monkeypatch.setattr(source, "BLOCK_SIZE", 4000)
     calls, as_views = [], kernel._as_views
     monkeypatch.setattr(kernel, "_as_views", lambda value: calls.append(1) or as_views(value))
@@ -131,7 +130,7 @@ def check_mutations(seed, count):
     rng, refused = random.Random(seed), Counter()
     try:
         for _ in range(count):
-            pack = rng.choice([bytes] * 12 + [gzip.compress, bz2.compress, lambda data: lzma.compress(data, preset=0)])
+            pack = rng.choice([bytes] * 12 + [gzipped, bz2.compress, lambda data: lzma.compress(data, preset=0)])
             content, parts = mutated(rng, pack(random_file(rng)[0])), rng.choice([(), PARTS[:-1]])
             source.BLOCK_SIZE = 1 << 20
             whole = outcome(content, parts)

@@ -14,8 +14,8 @@ from test_read_properties import as_lists, random_gfa
 
 import bubblespqr as bs
 from bubblespqr.core.rows import Rows
-from bubblespqr.formats import results
-from bubblespqr.formats.spqr import spqr_chunks
+from bubblespqr.writers import bubbles as results
+from bubblespqr.writers.spqr import spqr_chunks
 
 
 def gfa_of(graph, **options):

@@ -14,9 +14,9 @@ from ..tools import FINDERS
 def _steps(command: str, path: str, output: str, threads: int) -> Iterator[str]:
     "Do the work of `command`, and yield the name of each stage when it is over."
     import bubblespqr
-    import bubblespqr.core.compiler
-    from bubblespqr.formats.output import write_chunks
-    from bubblespqr.formats.results import row_chunks
+    import bubblespqr.runtime.compiler
+    from bubblespqr.writers.bubbles import row_chunks
+    from bubblespqr.writers.output import write_chunks
 
     read, find = bubblespqr.read, getattr(bubblespqr, f"find_{command}")
     yield "Imports"

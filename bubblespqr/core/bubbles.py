@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from .errors import BubbleError
 from .graph import Adjacency, Graph, Side
-from .kernel import NONE, Column, column, kernel, run
 from .rows import Rows
+from ..runtime.errors import BubbleError
+from ..runtime.kernel import NONE, Column, column, kernel, run
 
 # %% ../../nbs/core/bubbles.ipynb #fe7436c9
 @kernel

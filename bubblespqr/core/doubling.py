@@ -7,8 +7,8 @@ __all__ = ['doubled']
 
 # %% ../../nbs/core/doubling.ipynb #796207c7
 from .graph import Graph, check_size, nameless
-from .kernel import Column, column, kernel, run
 from .names import pack_names
+from ..runtime.kernel import Column, column, kernel, run
 
 # %% ../../nbs/core/doubling.ipynb #a6f61935
 @kernel

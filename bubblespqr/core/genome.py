@@ -12,9 +12,9 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from .errors import BubbleError
-from .kernel import NONE, Column, column, frozen
 from .names import Names, pack_names
+from ..runtime.errors import BubbleError
+from ..runtime.kernel import NONE, Column, column, frozen
 
 # %% ../../nbs/core/genome.ipynb #a74b1561
 class Paths(NamedTuple):

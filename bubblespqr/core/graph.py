@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, Union
 
 import numpy as np
 
-from .errors import BubbleError, TooLargeError
 from .genome import Genome
-from .kernel import NONE, Column, column, frozen, kernel, run
 from .names import Names, NameTable, look_up, name_at, name_table, pack_names, take_names
+from ..runtime.errors import BubbleError, TooLargeError
+from ..runtime.kernel import NONE, Column, column, frozen, kernel, run
 
 if TYPE_CHECKING:
     import networkx as nx

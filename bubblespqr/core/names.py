@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .errors import BubbleError
-from .kernel import NONE, Column, column, frozen, kernel, prefetch, run
+from ..runtime.errors import BubbleError
+from ..runtime.kernel import NONE, Column, column, frozen, kernel, prefetch, run
 
 # %% ../../nbs/core/names.ipynb #899da11e
 class Names(NamedTuple):

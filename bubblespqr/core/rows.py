@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .graph import Graph
-from .kernel import Column, column, frozen, kernel, run
 from .names import Names, prefetch_names
+from ..runtime.kernel import Column, column, frozen, kernel, run
 
 # %% ../../nbs/core/rows.ipynb #84eb7b6f
 LETTERS = 257

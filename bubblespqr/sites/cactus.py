@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.bubbles import Bubbles
-from ..core.kernel import NONE, Column, column, frozen, kernel, run
+from ..runtime.kernel import NONE, Column, column, frozen, kernel, run
 
 # %% ../../nbs/sites/cactus.ipynb #db010da4
 UNSEEN = -2

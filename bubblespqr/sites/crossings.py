@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.graph import Graph
-from ..core.kernel import NONE, Column, column, frozen, kernel, run
+from ..runtime.kernel import NONE, Column, column, frozen, kernel, run
 from .reference import Reference
 from .tree import Tree, index_sides
 

@@ -11,11 +11,11 @@ import re
 import numpy as np
 
 from ..core.bubbles import inside
-from ..core.errors import BubbleError
 from ..core.genome import PARTS, Coordinates, Genome, Paths, make_paths
 from ..core.graph import Graph
-from ..core.kernel import NONE, Column, column
 from ..core.names import name_at, take_names
+from ..runtime.errors import BubbleError
+from ..runtime.kernel import NONE, Column, column
 from .crossings import find_crossings
 from .reference import path_prefixes, sorted_paths
 from .tree import Tree

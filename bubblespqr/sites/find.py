@@ -13,11 +13,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..core.bubbles import Bubble, Bubbles
-from ..core.errors import BubbleError
-from ..core.progress import progress
-from ..core.forest import Forest, spqr_forest
 from ..core.graph import Graph, GraphLike, as_graph, group_by
-from ..core.kernel import NONE, Column, frozen
+from ..runtime.errors import BubbleError
+from ..runtime.kernel import NONE, Column, frozen
+from ..runtime.progress import progress
 from .cactus import build_cactus
 from .crossings import find_places, first_places
 from .measures import KINDS, OBSTACLES, Measures, measure
@@ -25,6 +24,7 @@ from .reference import Reference, choose_reference
 from .rooting import choose_sites
 from .tree import Tree, build_tree, first_visits
 from ..snarls import find_snarls
+from ..spqr.forest import Forest, spqr_forest
 from ..superbubbles import closed_channels
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.graph import Adjacency, Graph
-from ..core.kernel import NONE, Column, column, kernel, run
+from ..runtime.kernel import NONE, Column, column, kernel, run
 from .tree import Tree, index_sides
 
 # %% ../../nbs/sites/measures.ipynb #49834e8c

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.errors import BubbleError
 from ..core.genome import Coordinates, Paths
 from ..core.graph import Graph
-from ..core.kernel import NONE, Column, column
 from ..core.names import name_at
+from ..runtime.errors import BubbleError
+from ..runtime.kernel import NONE, Column, column
 
 # %% ../../nbs/sites/reference.ipynb #6e2b3d3d
 class Reference(NamedTuple):

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.graph import Graph
-from ..core.kernel import NONE, Column, column, kernel, run
 from ..core.names import Names
 from ..core.rows import precedes
+from ..runtime.kernel import NONE, Column, column, kernel, run
 from .cactus import Cactus, classes
 
 # %% ../../nbs/sites/rooting.ipynb #d987e7aa

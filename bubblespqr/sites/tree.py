@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.graph import Graph, group_by
-from ..core.kernel import NONE, Column, column, kernel, run
 from ..core.names import Names
 from ..core.rows import Rows, precedes
+from ..runtime.kernel import NONE, Column, column, kernel, run
 from .cactus import Cactus, classes
 
 # %% ../../nbs/sites/tree.ipynb #a8a226a9

@@ -12,8 +12,8 @@ from typing import Any
 import networkx as nx
 
 from ..core.bubbles import Bubble
-from ..core.forest import Block, Forest, Node, SkeletonEdge
 from ..core.graph import Side, as_graph
+from ..spqr.forest import Block, Forest, Node, SkeletonEdge
 from .graphs import draw_graph, style_of, unfolded
 from .layout import Positions
 from .picture import Picture, captioned

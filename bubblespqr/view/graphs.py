@@ -11,9 +11,9 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ..core.bubbles import inside
-from ..core.errors import BubbleError
-from ..core.forest import Block, Node, SkeletonEdge
 from ..core.graph import Graph
+from ..runtime.errors import BubbleError
+from ..spqr.forest import Block, Node, SkeletonEdge
 from .layout import Positions, check_drawable, lay_out
 from bubblespqr.view.picture import (
     BLUE,

@@ -17,9 +17,9 @@ import networkx as nx
 import numpy as np
 import pygraphviz
 
-from ..core.errors import BubbleError, TooLargeError
 from ..core.examples import POSITIONS, example
 from ..core.graph import Graph
+from ..runtime.errors import BubbleError, TooLargeError
 from .routes import HEIGHT, Curve, Port, Router
 
 # %% ../../nbs/view/layout.ipynb #e49c7e0f

@@ -15,7 +15,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ..formats.output import write_chunks
+from ..writers.output import write_chunks
 
 # %% ../../nbs/view/picture.ipynb #dc6a0cb2
 INK, PAPER, SHADE, GREY = "#1b1f24", "#ffffff", "#dfe3e8", "#767c85"

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..core.kernel import Column
+from ..runtime.kernel import Column
 from .picture import BLUE, GREY, Picture, box, framed, label, text_width
 
 # %% ../../nbs/view/plots.ipynb #9b49b076

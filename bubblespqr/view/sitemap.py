@@ -10,12 +10,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from ..core.graph import Graph
-from ..core.kernel import NONE
+from ..runtime.kernel import NONE
 from ..sites.find import Site, Sites
 from ..sites.tree import index_sides
+from .excerpt import SMALL
 from .graphs import Part, Style, draw_graph
 from .picture import BLUE, PAGE, Picture
-from .search import SMALL, Surroundings, search
+from ..witnesses.surroundings import Surroundings, search
 
 # %% ../../nbs/view/sitemap.ipynb #618d4c18
 BOX = "site\N{NO-BREAK SPACE}"  # followed by the site's row

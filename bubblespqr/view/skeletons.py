@@ -10,7 +10,7 @@ import cmath
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ..core.forest import Node, SkeletonEdge
+from ..spqr.forest import Node, SkeletonEdge
 from .graphs import Style, note, part_of
 from .layout import check_drawable, graphviz
 from bubblespqr.view.picture import (

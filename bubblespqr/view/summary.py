@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..core.bubbles import Bubbles
-from ..core.forest import Forest, Node
 from ..core.graph import Graph
 from ..core.rows import Rows
+from ..spqr.forest import Forest, Node
 from .draw import draw
 from .picture import escape, listed, plain_block, table, tag
 

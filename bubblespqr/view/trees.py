@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import networkx as nx
 
-from ..core.forest import Block, Node
+from ..spqr.forest import Block, Node
 from .graphs import Style, note, part_of
 from .layout import check_drawable, graphviz
 from .picture import GREY, PAGE, Picture, beside, framed, label, moved, shorten, tag, text_width
