@@ -212,7 +212,7 @@ def _census(scene: _Scene, node: int) -> _Census:
 # %% ../nbs/02_superbubbles.ipynb #b31b0733
 @kernel
 def _state_by_census(scene: _Scene, census: _Census, edge: int) -> int:
-    "The state around `edge` by lines 1 and 2 of the rule and Lemma 2.8, or else `UNKNOWN`."
+    "The state around `edge` by lines 1 and 2 of the rule and Lemma 2.17, or else `UNKNOWN`."
     u, at_u, v, at_v = signed_poles(scene.ends, scene.tree, scene.signs, edge)
     rest_u, rest_v = masks_around(scene.signs, edge)
     inner = census.more or census.extreme_edges > (_state(scene, edge) == EXTREMITY)
