@@ -1,13 +1,16 @@
 """Write README.md from nbs/index.ipynb and its saved outputs."""
 import posixpath
+import re
 from collections.abc import Iterator
 from typing import Any
+from urllib.parse import unquote
 
 from fastcore.nbio import read_nb
 
 from book.notebooks import LINK, NOTEBOOKS, ROOT, visible_cells
 
 PICTURE = "book/readme.svg"
+DRAWING = re.compile(r'<img src="data:image/svg\+xml,([^"]*)"')
 
 
 def _blocks(cell: Any) -> Iterator[str]:
@@ -18,8 +21,8 @@ def _blocks(cell: Any) -> Iterator[str]:
         yield f"```python\n{cell.source}\n```"
     for output in cell.outputs:
         data = output.get("data") or {"text/plain": output["text"]}
-        if "image/svg+xml" in data:
-            (ROOT / PICTURE).write_text("".join(data["image/svg+xml"]), encoding="utf-8")
+        if drawing := DRAWING.search("".join(data.get("text/html", ""))):
+            (ROOT / PICTURE).write_text(unquote(drawing[1]), encoding="utf-8")
             yield f"![A bidirected graph with two bubbles highlighted]({PICTURE})"
         else:
             yield f"```text\n{''.join(data['text/plain']).rstrip()}\n```"

@@ -1,4 +1,6 @@
 """Pictures are well formed, complete, repeatable and legible."""
+import gzip
+import sys
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -9,6 +11,7 @@ import bubblespqr as bs
 from bubblespqr.core.examples import sketch
 from bubblespqr.view.layout import lay_out
 from bubblespqr.view.routes import HEIGHT, along
+from bubblespqr.view.summary import summary
 
 NAMES = ["<script>alert(1)</script>", 'a"b\'&amp;', "x\0y", "-+", "", "名前", "$x$ " * 30]
 
@@ -96,3 +99,27 @@ def test_labels_fit_their_boxes_and_nothing_is_clipped(page):
     assert page.locator("rect + text").count() > 50
     assert page.evaluate(outside, ["svg :is(text, rect, path)", "element.ownerSVGElement"]) == []
     assert page.evaluate(outside, ["[data-vertex] > rect + text", "element.previousSibling"]) == []
+
+
+@pytest.mark.parametrize("name", ["x.png", "x.PDF", "x.jpg", "x.svgz", "x.png.gz", "x.gz.svg.html"])
+def test_a_name_that_promises_another_format_is_refused(name, tmp_path):
+    with pytest.raises(bs.BubbleError, match="a picture is SVG"):
+        bs.draw(bs.example()).save(tmp_path / name)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_saving_compressed(tmp_path):
+    picture = bs.draw(bs.example())
+    picture.save(tmp_path / "x.SVG.gz")
+    assert gzip.decompress((tmp_path / "x.SVG.gz").read_bytes()).decode() == picture.svg
+
+
+def test_only_layouts_need_graphviz(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pygraphviz", None)
+    graph = sketch("no+ layout-, no+ yet-, layout+ yet-")
+    forest = bs.spqr_forest(graph)
+    for thing in (graph, forest, forest[0], bs.find_snarls(graph), bs.find_sites(graph)):
+        assert "<p>" in summary(thing) and "<img" not in summary(thing)
+    assert bs.explore(graph)._repr_mimebundle_()["text/plain"] == "<Laboratory>"
+    with pytest.raises(bs.BubbleError, match="^this drawing needs Graphviz.*pygraphviz`$"):
+        bs.draw(graph)

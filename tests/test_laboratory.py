@@ -244,5 +244,5 @@ def test_a_large_graph_is_never_laid_out(monkeypatch):
         tabs = laboratory.children[1]
         for index in range(len(tabs.children)):
             tabs.selected_index = index
-        assert laboratory._repr_mimebundle_()["image/svg+xml"].count("data-vertex") > 1
+        assert laboratory._repr_mimebundle_()["text/html"].count("data-vertex") > 1
     assert 0 < max(sizes) <= 65

@@ -60,6 +60,7 @@ class EditPanel(Panel):
     def __init__(self, adopt: Callable[[Study], None]) -> None:
         self._adopt, self._seed = adopt, 0
         self._edge = ipywidgets.Text(description="Edge", placeholder="such as a+ z-")
+        self.on_enter(self._edge, self._toggle_typed)
         self._example = self.watch(ipywidgets.Dropdown(options=["running example", *EXAMPLES], value=None,
                                                        description="Example"), self._open_example)
         super().__init__(self._edge, self.button("Add or remove", self._toggle_typed), self.button("Undo", self._undo),

@@ -7,6 +7,7 @@ __all__ = ['Laboratory', 'explore']
 
 # %% ../../nbs/laboratory/explore.ipynb #9ce15e0d
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import ipywidgets
@@ -19,6 +20,7 @@ from .steps_tab import StepsPanel
 from .study import Study
 from .trees_tab import TreesPanel
 from .why_not_tab import WhyPanel
+from ..runtime.errors import BubbleError
 from ..sites.find import Site, find_sites
 from ..view.draw import draw
 from ..view.excerpt import SMALL, is_small
@@ -79,8 +81,11 @@ class Laboratory(ipywidgets.VBox):  # type: ignore[misc]
         self._tabs = tabs
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        still = captioned(self._tabs.still(), "A still picture. In a running notebook, this is the laboratory.")
-        return {**super()._repr_mimebundle_(**options), "image/svg+xml": still.svg, "text/plain": "<Laboratory>"}
+        bundle = {**super()._repr_mimebundle_(**options), "text/plain": "<Laboratory>"}
+        with suppress(BubbleError):  # Graphviz may be missing, which the tabs will say
+            still = captioned(self._tabs.still(), "A still picture. In a running notebook, this is the laboratory.")
+            bundle["text/html"] = still._repr_html_()
+        return bundle
 
 
 def explore(graph: GraphLike, reference: str | Iterable[str] | None = None) -> Laboratory:

@@ -15,7 +15,7 @@ import traitlets
 
 from .study import Study
 from ..runtime.errors import BubbleError
-from ..view.picture import BLUE, GREY, ORANGE, Picture, escape, scrolled, tag
+from ..view.picture import BLUE, GREY, ORANGE, Picture, escape, for_notebook, scrolled, tag
 
 # %% ../../nbs/laboratory/panel.ipynb #6241a7cd
 _SCRIPT = """
@@ -102,6 +102,9 @@ class Panel:
         "The HTML for the present state."
         raise NotImplementedError
 
+    def _repr_html_(self) -> str:
+        return for_notebook(self.canvas.html)
+
     def act(self, change: Callable[..., object], *arguments: Any) -> None:
         "Make a change and show the result. Controls that it sets do not act in turn."
         if self._is_acting:
@@ -122,6 +125,11 @@ class Panel:
         "`control`, set up to call `change` with each new value and to show the result."
         control.observe(lambda event: self.act(change, event["new"]), "value")
         return control
+
+    def on_enter(self, box: Any, change: Callable[[], object]) -> Any:
+        "The text `box`, set up to call `change` at each Enter, even if the text is the same, and to show the result."
+        box.on_msg(lambda _, message, __: message.get("event") == "submit" and self.act(change))
+        return box
 
     def button(self, text: str, change: Callable[[], object]) -> Any:
         "A button that calls `change` and shows the result."

@@ -15,7 +15,6 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
-import pygraphviz
 
 from ..core.examples import POSITIONS, example
 from ..core.graph import Graph
@@ -39,6 +38,10 @@ def _points(text: str) -> list[complex]:
 def graphviz(sizes: Sequence[tuple[float, float]], links: Sequence[tuple[int, int, str]], settings: str,
              program: str = "dot") -> tuple[list[complex], list[Curve]]:
     "The centres of boxes of these `sizes`, and a curve for each link (tail, head, Graphviz attributes)."
+    try:
+        import pygraphviz
+    except ImportError:
+        raise BubbleError("this drawing needs Graphviz: install it, then `pip install pygraphviz`") from None
     boxes = (f"{index}[width={width / 72:.3f} height={height / 72:.3f}]" for index, (width, height) in enumerate(sizes))
     lines = (f"{tail}->{head}[id={index} {extra}]" for index, (tail, head, extra) in enumerate(links))
     source = (f'digraph{{graph[{settings}] node[shape=box fixedsize=true label=""] edge[dir=none] '

@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['INK', 'PAPER', 'SHADE', 'GREY', 'BLUE', 'ORANGE', 'TINT', 'PAGE', 'escape', 'tag', 'table', 'listed', 'plain_block',
-           'text_width', 'shorten', 'label', 'box', 'Picture', 'scrolled', 'moved', 'framed', 'captioned', 'beside']
+           'text_width', 'shorten', 'label', 'box', 'for_notebook', 'Picture', 'scrolled', 'moved', 'framed',
+           'captioned', 'beside']
 
 # %% ../../nbs/view/picture.ipynb #cabcb000
 import html
@@ -14,7 +15,9 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from urllib.parse import quote
 
+from ..runtime.errors import BubbleError, printable
 from ..writers.output import write_chunks
 
 # %% ../../nbs/view/picture.ipynb #dc6a0cb2
@@ -45,7 +48,8 @@ def table(head: Iterable[object], rows: Iterable[Iterable[str]], **attributes: o
 
 def listed(names: Sequence[str], limit: int = 12, separator: str = ", ") -> str:
     "The first `limit` of `names`, and how many more there are."
-    return separator.join(names[:limit]) + f" and {len(names) - limit:,} more" * (len(names) > limit)
+    shown = separator.join(names[:limit])
+    return f"{shown} and {len(names) - limit:,} more" if len(names) > limit else shown
 
 
 def plain_block(*inner: str) -> str:
@@ -75,6 +79,16 @@ def box(centre: complex, width: float, height: float, **attributes: object) -> s
     "A rectangle around `centre`."
     return tag("rect", x=centre.real - width / 2, y=centre.imag - height / 2, width=width, height=height, **attributes)
 
+# %% ../../nbs/view/picture.ipynb #6a4e79e0
+def for_notebook(markup: str) -> str:
+    "HTML that shows its drawings even in an untrusted notebook, and where `$` in a name does not start a formula."
+    def as_image(svg: re.Match[str]) -> str:
+        address = "data:image/svg+xml," + quote(svg[0].replace('"', "'"), safe=" '=/:;,()")
+        return f'<img src="{address}" alt="A drawing" style="max-width:100%">'
+
+    return tag("div", re.sub("<svg .*?</svg>", as_image, markup, flags=re.DOTALL),
+               class_="tex2jax_ignore mathjax_ignore")
+
 # %% ../../nbs/view/picture.ipynb #611f3749
 @dataclass(frozen=True, repr=False)
 class Picture:
@@ -93,11 +107,15 @@ class Picture:
                    font_family="Helvetica,Arial,sans-serif", text_anchor="middle")
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        "Write the picture to an SVG file."
+        "Write the picture to an SVG file. A name that promises another format is refused."
+        name = os.fspath(path) if isinstance(path, str | os.PathLike) else ""
+        suffix = os.path.splitext(re.sub(r"\.(gz|bz2|xz|zst)$", "", name.lower()))[1]
+        if suffix not in ("", ".svg"):
+            raise BubbleError(f"cannot write {printable(name, 500)}: a picture is SVG, so end the name with .svg")
         write_chunks([self.svg.encode()], path)
 
-    def _repr_svg_(self) -> str:
-        return self.svg
+    def _repr_html_(self) -> str:
+        return for_notebook(self.svg)
 
     def __repr__(self) -> str:
         return f"<Picture: {self.width:.0f} × {self.height:.0f}>"

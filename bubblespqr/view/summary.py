@@ -7,6 +7,7 @@ __all__ = ['FEW', 'SITE_HEAD', 'site_cells', 'summary']
 
 # %% ../../nbs/view/summary.ipynb #fdcf1e22
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -15,9 +16,10 @@ import numpy as np
 from ..core.bubbles import Bubbles
 from ..core.graph import Graph
 from ..core.rows import Rows
+from ..runtime.errors import BubbleError
 from ..spqr.forest import Forest, Node
 from .draw import draw
-from .picture import escape, listed, plain_block, table, tag
+from .picture import escape, for_notebook, listed, table, tag
 
 if TYPE_CHECKING:
     from bubblespqr.sites.find import Site
@@ -39,13 +41,20 @@ def _first_rows(head: Sequence[str], rows: Sequence[Sequence[str]], count: int) 
     return table(head, (map(escape, row) for row in [*rows, *more]), style="width:auto;margin:0") if rows else ""
 
 # %% ../../nbs/view/summary.ipynb #9d104516
-def _details(thing: Any) -> str:
+def _is_drawn(thing: Any) -> bool:
     if isinstance(thing, Graph):
-        return draw(thing).svg if 0 < thing.size <= 60 else ""
+        return 0 < thing.size <= 60
     if isinstance(thing, Node):
-        return draw(thing).svg if len(thing.edges) <= 24 else ""
-    if isinstance(thing, Forest) and len(thing) <= 10 and thing.graph.size <= 60:
-        return draw(thing).svg
+        return len(thing.edges) <= 24
+    return isinstance(thing, Forest) and len(thing) <= 10 and thing.graph.size <= 60
+
+
+def _details(thing: Any) -> str:
+    if _is_drawn(thing):
+        with suppress(BubbleError):  # Graphviz may be missing, and nobody asked for a picture
+            return draw(thing).svg
+    if isinstance(thing, Graph | Node):
+        return ""
     if isinstance(thing, Forest):
         sizes = {kind: np.diff(thing.tree.offsets)[thing.tree.kind == index] for index, kind in enumerate("SPRQ")}
         rows = [[kind, f"{len(each):,}", f"{each.max(initial=0):,}"] for kind, each in sizes.items()]
@@ -63,4 +72,4 @@ def _details(thing: Any) -> str:
 def summary(thing: Any) -> str:
     "A short piece of HTML for a graph, forest, node, or the result of a finder."
     line = repr(thing)[1:-1] if isinstance(thing, Graph | Forest) else repr(thing)[1:-1].split(":")[0]
-    return plain_block(tag("p", escape(line)), _details(thing))
+    return for_notebook(tag("p", escape(line)) + _details(thing))
