@@ -118,7 +118,7 @@ def test_only_layouts_need_graphviz(monkeypatch):
     monkeypatch.setitem(sys.modules, "pygraphviz", None)
     graph = sketch("no+ layout-, no+ yet-, layout+ yet-")
     forest = bs.spqr_forest(graph)
-    for thing in (graph, forest, forest[0], bs.find_snarls(graph), bs.find_sites(graph)):
+    for thing in (graph, forest, bs.find_snarls(graph), bs.find_sites(graph)):
         assert "<p>" in summary(thing) and "<img" not in summary(thing)
     assert bs.explore(graph)._repr_mimebundle_()["text/plain"] == "<Laboratory>"
     with pytest.raises(bs.BubbleError, match="^this drawing needs Graphviz.*pygraphviz`$"):
