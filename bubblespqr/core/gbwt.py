@@ -74,7 +74,7 @@ def find_run(gbwt: Gbwt, side: int, visit: int) -> int:
 
 @kernel
 def _follow(gbwt: Gbwt, side: int, visit: int, steps: Column) -> tuple[int, int, int]:
-    "Put the steps after a visit into `steps`, until that is full or the path ends. Return how many, and the last visit."
+    "Fill `steps` with those after a visit, unless the path ends first. Return their number, and the last visit."
     for count in range(len(steps)):
         found = find_run(gbwt, side, visit)
         side, visit = gbwt.successors[found], visit + gbwt.shifts[found]

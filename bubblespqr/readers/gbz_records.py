@@ -183,7 +183,8 @@ def edges_of(records: Records, survey: Survey, segments: Segments) -> Column:
     "The ends of the edges."
     ends = column(2 * survey.offsets[-1])
     count, faulty = run(_list_edges, len(survey.visits) // 2)(records, survey, segments, ends)
-    expect(faulty == NONE, f"at record {segments.exits[faulty]:,} a link has no mirror, or a path takes part of a segment")
+    fault = "a link has no mirror, or a path takes only part of a segment"
+    expect(faulty == NONE, f"at record {segments.exits[faulty]:,}, {fault}")
     return ends[:count]
 
 # %% ../../nbs/readers/gbz_records.ipynb #70bf11d7
@@ -216,5 +217,6 @@ def runs_of(records: Records, survey: Survey, segments: Segments, run_count: int
     gbwt = Gbwt(column(len(segments.exits) + 1, 0, np.int64), column(run_count), column(run_count), column(run_count),
                 starts, step_count)
     run(_list_runs, len(survey.visits) // 2)(records, segments, *(column(len(survey.visits)) for _ in range(2)), gbwt)
-    stops, successors, shifts = (frozen(each[: gbwt.offsets[-1]]) for each in (gbwt.stops, gbwt.successors, gbwt.shifts))
+    kept = gbwt.offsets[-1]
+    stops, successors, shifts = (frozen(each[:kept]) for each in (gbwt.stops, gbwt.successors, gbwt.shifts))
     return Gbwt(frozen(gbwt.offsets), stops, successors, shifts, starts, step_count)
