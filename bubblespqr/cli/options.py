@@ -10,6 +10,8 @@ import argparse
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+import bubblespqr
+
 # %% ../../nbs/cli/options.ipynb #f9511d65
 Parser = argparse.ArgumentParser
 AddOptions = Callable[[Parser], None]
@@ -146,12 +148,7 @@ def _for_many(parser: Parser, options: dict[str, Any]) -> dict[str, Any]:
 # %% ../../nbs/cli/options.ipynb #eafdb866
 class _Version(argparse.Action):
     def __call__(self, parser: Parser, *_: Any, **__: Any) -> None:
-        from importlib import metadata
-
-        try:
-            print("bubblespqr", metadata.version("bubblespqr"))
-        except metadata.PackageNotFoundError:
-            print("bubblespqr (not installed)")
+        print("bubblespqr", bubblespqr.__version__)
         parser.exit()
 
 

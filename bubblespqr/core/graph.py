@@ -179,10 +179,13 @@ class Graph:
         return self.name(side >> 1) + "+-"[side & 1]
 
     def vertex(self, name: Hashable) -> int:
-        "The number of the vertex with this name or label. The first call takes linear time, later ones constant."
+        """The number of the vertex with this name or label; `100` also finds the name `"100"`.
+        The first call takes linear time, later ones constant."""
         vertex = look_up(self.names, self._table, name) if isinstance(name, str) else NONE
         if vertex == NONE:
             vertex = self._label_numbers.get(name, NONE)
+        if vertex == NONE and isinstance(name, int | np.integer):
+            vertex = look_up(self.names, self._table, str(name))
         if vertex == NONE:
             raise BubbleError(f"the graph has no vertex {name!r}")
         return vertex

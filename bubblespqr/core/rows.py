@@ -8,7 +8,7 @@ __all__ = ['LETTERS', 'SHORT', 'precedes', 'Rows']
 # %% ../../nbs/core/rows.ipynb #a3d958b5
 from collections.abc import Iterator, Sequence
 from copy import copy
-from typing import Any, NamedTuple
+from typing import NamedTuple, overload
 
 import numpy as np
 
@@ -120,7 +120,11 @@ class Rows(Sequence[tuple[str, ...]]):
     def __len__(self) -> int:
         return len(self.offsets) - 1
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: int) -> tuple[str, ...]: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[tuple[str, ...]]: ...
+    def __getitem__(self, index: int | slice) -> tuple[str, ...] | list[tuple[str, ...]]:
         rows = range(len(self))[index]
         return [self._row(row) for row in rows] if isinstance(rows, range) else self._row(rows)
 

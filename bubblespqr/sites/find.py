@@ -8,11 +8,12 @@ __all__ = ['Location', 'site_id', 'Site', 'Field', 'Sites', 'find_sites']
 # %% ../../nbs/sites/find.ipynb #4be0d40b
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 
 from ..core.bubbles import Bubble, Bubbles
+from ..core.data_frames import data_frame
 from ..core.graph import Graph, GraphLike, as_graph, group_by
 from ..runtime.errors import BubbleError
 from ..runtime.kernel import NONE, Column, frozen
@@ -21,6 +22,7 @@ from .cactus import build_cactus
 from .crossings import find_places, first_places
 from .measures import KINDS, OBSTACLES, Measures, measure
 from .reference import Reference, choose_reference
+from .region import parse_region
 from .rooting import choose_sites
 from .tree import Tree, build_tree, first_visits
 from ..snarls import find_snarls
@@ -117,7 +119,11 @@ class Sites(Sequence[Site]):
     def __len__(self) -> int:
         return len(self.tree.start)
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: int | str) -> Site: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Site]: ...
+    def __getitem__(self, index: int | str | slice) -> Site | list[Site]:
         "The site in a row, or with an id such as `'>s>t'`; for a slice, a list."
         if isinstance(index, str):
             if index not in self._row_of:
@@ -127,13 +133,11 @@ class Sites(Sequence[Site]):
         return [self._site(row) for row in rows] if isinstance(rows, range) else self._site(rows)
 
     def __contains__(self, site: Any) -> bool:
-        "Whether an id, or two inward sides in either order, belong to a site."
+        "Whether an id, or two inward sides or their two segments in either order, belong to a site."
         if isinstance(site, str):
             return site in self._row_of
-        if site not in self._snarls:
-            return False
-        a, b = map(self.graph.side, site)
-        return site_id(self.graph, a, b) in self._row_of or site_id(self.graph, b, a) in self._row_of
+        return any(site_id(self.graph, a, b) in self._row_of or site_id(self.graph, b, a) in self._row_of
+                   for a, b in self._snarls.readings(site))
 
     def top_level(self) -> list[Site]:
         "The sites that have no parent, chain by chain."
@@ -143,6 +147,13 @@ class Sites(Sequence[Site]):
         "The smallest site that has `segment` in its interior, if there is one. Constant time after the first call."
         return self._at(self.home[self.graph.vertex(segment)])
 
+    def overlapping(self, region: str) -> list[Site]:
+        """The sites, at all depths, that the reference crosses in `region`, in the order of their rows. A region is
+        `'chr1:1001-2000'`, `'chr1:1500'` or `'chr1'`, counted from 1. Linear in the number of sites."""
+        places = self.places
+        is_inside = parse_region(self.reference.contigs, region).overlaps(places.contig, places.start, places.end)
+        return [self._site(row) for row in np.unique(places.site[is_inside]).tolist()]
+
     def table(self) -> dict[str, Column]:
         "The table as numpy columns. A missing number is -1, and missing text is `None`."
         ids = {"id": Field(np.arange(len(self)), self._ids), "parent": Field(self.tree.parent, self._ids)}
@@ -150,12 +161,7 @@ class Sites(Sequence[Site]):
 
     def to_pandas(self) -> "pd.DataFrame":
         "The table as a data frame, with nullable integers. Needs pandas."
-        try:
-            import pandas as pd
-        except ImportError:
-            raise BubbleError("`to_pandas` needs pandas: pip install pandas") from None
-        return pd.DataFrame({name: pd.arrays.IntegerArray(values.astype(np.int64), values == NONE)
-                             if values.dtype.kind == "i" else values for name, values in self.table().items()})
+        return data_frame(self.table())
 
     @cached_property
     def fields(self) -> dict[str, Field]:
