@@ -23,24 +23,25 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 _PUBLIC = {
-    "runtime.errors": "BubbleError TooLargeError",
-    "core.graph": "Graph",
-    "core.examples": "example random_graph",
+    "cli.many_graphs": "Outcome run_many",
     "core.bubbles": "Bubble Bubbles",
-    "spqr.forest": "Block Forest Node SkeletonEdge spqr_forest",
-    "readers.read": "read",
-    "superbubbles": "Phases find_superbubbles trace_phases",
-    "snarls": "find_snarls",
-    "ultrabubbles": "find_ultrabubbles",
+    "core.examples": "example random_graph",
+    "core.graph": "Graph",
     "feedback_edges": "FeedbackEdges find_cycloid find_feedback_edges is_acyclic",
+    "laboratory.explore": "explore",
+    "readers.read": "read",
+    "runtime.errors": "BubbleError TooLargeError",
+    "runtime.threads": "using_threads",
     "sites.find": "Location Site Sites find_sites",
-    "writers.gfa": "write_gfa",
-    "witnesses.conditions": "Verdict",
-    "view.picture": "Picture",
+    "snarls": "find_snarls",
+    "spqr.forest": "Block Forest Node SkeletonEdge spqr_forest",
+    "superbubbles": "Phases find_superbubbles trace_phases",
+    "ultrabubbles": "find_ultrabubbles",
     "view.draw": "draw",
     "view.explanation": "Explanation explain",
-    "laboratory.explore": "explore",
-    "cli.many_graphs": "Outcome run_many",
+    "view.picture": "Picture",
+    "witnesses.conditions": "Verdict",
+    "writers.gfa": "write_gfa",
 }
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names.split()}
 globals()["__all__"] = list(_HOMES)  # nbdev would list only what this notebook defines
@@ -90,6 +91,7 @@ if TYPE_CHECKING:
     from bubblespqr.laboratory.explore import explore as explore
     from bubblespqr.readers.read import read as read
     from bubblespqr.runtime.errors import BubbleError as BubbleError, TooLargeError as TooLargeError
+    from bubblespqr.runtime.threads import using_threads as using_threads
     from bubblespqr.sites.find import Location as Location, Site as Site, Sites as Sites, find_sites as find_sites
     from bubblespqr.snarls import find_snarls as find_snarls
     from bubblespqr.spqr.forest import (

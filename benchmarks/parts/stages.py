@@ -20,7 +20,7 @@ def _steps(command: str, path: str, output: str, threads: int) -> Iterator[str]:
 
     read, find = bubblespqr.read, getattr(bubblespqr, f"find_{command}")
     yield "Imports"
-    subject = read(path, threads)
+    subject: bubblespqr.Graph | bubblespqr.Forest = read(path, threads)
     yield "Reading"
     if command != "superbubbles":  # which builds a forest of its own, of the doubled graph
         subject = bubblespqr.spqr_forest(subject)

@@ -15,6 +15,7 @@ from ..core.graph import Graph
 from ..readers.read import read
 from ..readers.source import SourceLike
 from ..runtime.progress import progress
+from ..runtime.threads import using_threads
 from ..writers.bubbles import bubblefinder_chunks, row_chunks
 from ..writers.output import Target, check_distinct, write_chunks
 
@@ -46,7 +47,8 @@ def run_job(job: Job) -> None:
     producer: Callable[..., Iterable[bytes]] = getattr(import_module(module), function)
 
     def chunks() -> Iterator[bytes]:
-        yield from producer(job.input, **job.options)
+        with using_threads(job.input.threads):
+            yield from producer(job.input, **job.options)
 
     check_distinct(job.input.source, job.output)
     if job.output in (None, "-"):  # a progress line would get between the results

@@ -22,7 +22,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..runtime.errors import BubbleError, printable
-from ..runtime.kernel import thread_count
+from ..runtime.threads import thread_count
 
 # %% ../../nbs/cli/many_graphs.ipynb #3ba0e090
 class Task(NamedTuple):

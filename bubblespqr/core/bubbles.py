@@ -124,10 +124,12 @@ class Bubbles(Collection[Bubble]):
         return []
 
     def _has(self, a: int, b: int) -> bool:
-        row = int(self._row_of[a])
-        if a == b:  # only a superbubble that turns around
-            return 0 <= row < len(self.pairs) and bool(self.pairs.sides[2 * row] == self.pairs.sides[2 * row + 1])
-        return row != NONE and row == int(self._row_of[b])
+        row_a, row_b = int(self._row_of[a]), int(self._row_of[b])
+        if max(row_a, row_b) >= len(self.pairs):  # a tip set
+            return a != b and row_a == row_b
+        # Pairs may share a side, as bibubbles do, but each has one side that is in no other row.
+        rows = (row for row in (row_a, row_b) if row != NONE)
+        return any(set(self.pairs.sides[2 * row : 2 * row + 2].tolist()) == {a, b} for row in rows)
 
     def interior(self, a: Side, b: Side) -> list[str]:
         "The names of the vertices strictly inside the bubble between `a` and `b`."

@@ -217,7 +217,7 @@ def _without_trivial(tree: Tree, home: Column, measures: Measures) -> tuple[Tree
 
 
 def _snarls_and_ultrabubbles(forest: Forest) -> tuple[Bubbles, Column]:
-    "All snarls, and the inward sides of all ultrabubbles, which are the closed channels of Lemma 4.3."
+    "All snarls, and the inward sides of all ultrabubbles, which are the closed channels of Lemma 4.5."
     return find_snarls(forest), np.flatnonzero(closed_channels(forest) != NONE).astype(np.int32)
 
 # %% ../../nbs/sites/find.ipynb #66807f12
