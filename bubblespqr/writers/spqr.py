@@ -61,11 +61,15 @@ def _grouped(keys: Column, items: Column, key_count: int) -> _Lists:
     return _Lists(offsets, items[indices])
 
 # %% ../../nbs/writers/spqr.ipynb #f8bf0c63
-def _component_chunks(forest: Forest, names: Names, infix: str) -> Iterator[bytes]:
-    count, block_count = int(np.count_nonzero(forest.home == NO_HOME)), len(forest.tops)
+def _components(forest: Forest) -> Column:
+    "The number of each vertex's component."
     roots = column(len(forest.home))
-    run(find_roots, forest.graph.size // 4)(forest.tops, forest.home, column(block_count), roots)
-    component = (np.cumsum(forest.home == NO_HOME) - 1)[roots]
+    run(find_roots, forest.graph.size // 4)(forest.tops, forest.home, column(len(forest.tops)), roots)
+    return (np.cumsum(forest.home == NO_HOME) - 1)[roots]
+
+
+def _component_chunks(forest: Forest, component: Column, names: Names, infix: str) -> Iterator[bytes]:
+    count, block_count = int(np.count_nonzero(forest.home == NO_HOME)), len(forest.tops)
     lists = _grouped(component, np.arange(len(component)), count)
     yield from _list_chunks(names, [Slot(f"G G{infix}", NUMBER, np.arange(count))], lists, " ", NAME)
 
@@ -78,6 +82,13 @@ def _component_chunks(forest: Forest, names: Names, infix: str) -> Iterator[byte
     is_cut = np.bincount(vertices, minlength=len(component)) > 1
     lists = _grouped(np.where(is_cut, np.cumsum(is_cut) - 1, NONE)[vertices], blocks, int(is_cut.sum()))
     yield from _list_chunks(names, [Slot("C ", NAME, np.flatnonzero(is_cut))], lists, f" B{infix}", NUMBER)
+
+# %% ../../nbs/writers/spqr.ipynb #d7c15443
+def _edge_chunks(graph: Graph, names: Names, infix: str, edges: Column, container: list[Slot]) -> Iterator[bytes]:
+    sides = [graph.ends[2 * edges + end] for end in range(2)]
+    poles, signs = [Slot(" ", NAME, each >> 1) for each in sides], [Slot(":d:", WORD, each & 1, "+-") for each in sides]
+    return table_chunks(names, [Slot(f"E E{infix}", NUMBER, edges), *container, *poles,
+                                poles[0], signs[0], poles[1], signs[1]])
 
 # %% ../../nbs/writers/spqr.ipynb #db926527
 def _loop_chunks(graph: Graph, names: Names) -> Iterator[bytes]:
@@ -102,7 +113,7 @@ def _list_vertices(ends: Column, tree: Tree, last_node: Column, lists: _Lists) -
         lists.offsets[node + 1] = count
 
 
-def _tree_chunks(forest: Forest, names: Names, infix: str) -> Iterator[bytes]:
+def _tree_chunks(forest: Forest, names: Names, infix: str, version: str) -> Iterator[bytes]:
     graph, tree, nodes = forest.graph, forest.tree, np.arange(len(forest))
     block = np.repeat(np.arange(len(tree.root)), np.diff(tree.root, prepend=-1))
 
@@ -112,8 +123,11 @@ def _tree_chunks(forest: Forest, names: Names, infix: str) -> Iterator[bytes]:
 
     lists = _Lists(column(len(nodes) + 1, 0), column(2 * len(tree.members)))
     run(_list_vertices, graph.size)(graph.ends, tree, column(graph.vertex_count, NONE), lists)
-    heads = [*node_slots(nodes, "{} "), Slot(f" B{infix}", NUMBER, block)]
-    yield from _list_chunks(names, heads, lists._replace(items=lists.items[: lists.offsets[-1]]), " ", NAME)
+    sizes = np.diff(lists.offsets)
+    is_written = (sizes > 2) | (np.bincount(block)[block] > 1) | (version == "0.1")
+    items = lists.items[: lists.offsets[-1]][np.repeat(is_written, sizes)]
+    heads = [*node_slots(nodes[is_written], "{} "), Slot(f" B{infix}", NUMBER, block[is_written])]
+    yield from _list_chunks(names, heads, _Lists(np.append(0, np.cumsum(sizes[is_written])), items), " ", NAME)
 
     lower = np.flatnonzero(tree.parent != NONE)
     poles = [Slot(" ", NAME, tree.poles[2 * lower + end]) for end in range(2)]
@@ -121,19 +135,24 @@ def _tree_chunks(forest: Forest, names: Names, infix: str) -> Iterator[bytes]:
                                     *node_slots(lower), *poles])
 
     edges, holders = ~tree.members[tree.members < 0], np.repeat(nodes, np.diff(tree.offsets))[tree.members < 0]
-    sides = [graph.ends[2 * edges + end] for end in range(2)]
-    poles, signs = [Slot(" ", NAME, each >> 1) for each in sides], [Slot(":d:", WORD, each & 1, "+-") for each in sides]
-    yield from table_chunks(names, [Slot(f"E E{infix}", NUMBER, edges), *node_slots(holders),
-                                    Slot(f" B{infix}", NUMBER, block[holders]), *poles,
-                                    poles[0], signs[0], poles[1], signs[1]])
+    in_node = is_written[holders]
+    also_block = [Slot(f" B{infix}", NUMBER, block[holders])] if version == "0.1" else []
+    yield from _edge_chunks(graph, names, infix, edges[in_node], node_slots(holders[in_node]) + also_block)
+    yield from _edge_chunks(graph, names, infix, edges[~in_node], [Slot(f" B{infix}", NUMBER, block[holders[~in_node]])])
 
 # %% ../../nbs/writers/spqr.ipynb #59eb63c5
-def spqr_chunks(forest: Forest) -> Iterator[bytes]:
-    "`forest` in the `.spqr` format."
-    check_names(forest.graph, b"", "the .spqr format")
-    names = escaped(forest.graph.names, _ESCAPES)
+def spqr_chunks(forest: Forest, version: str = "0.1") -> Iterator[bytes]:
+    "`forest` in `version` 0.1 or 0.4 of the `.spqr` format."
+    graph = forest.graph
+    check_names(graph, b"", "the .spqr format")
+    names, component = escaped(graph.names, _ESCAPES), _components(forest)
     infix = _infix(names)
-    yield b"H v0.1 https://github.com/sebschmi/SPQR-tree-file-format\n"
-    yield from _component_chunks(forest, names, infix)
-    yield from _loop_chunks(forest.graph, names)
-    yield from _tree_chunks(forest, names, infix)
+    yield f"H v{version} https://github.com/sebschmi/SPQR-tree-file-format\n".encode()
+    yield from _component_chunks(forest, component, names, infix)
+    if version == "0.1":
+        yield from _loop_chunks(graph, names)
+    else:
+        loops = np.flatnonzero(graph.ends[0::2] >> 1 == graph.ends[1::2] >> 1)
+        container = Slot(f" G{infix}", NUMBER, component[graph.ends[2 * loops] >> 1])
+        yield from _edge_chunks(graph, names, infix, loops, [container])
+    yield from _tree_chunks(forest, names, infix, version)
