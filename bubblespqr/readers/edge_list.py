@@ -30,7 +30,7 @@ from bubblespqr.readers.lines import (
     split_line,
 )
 from .numbering import Growing, Mentions, Numbering, inverse, mentions, renumber
-from .source import Blocks
+from .source import Blocks, peek
 from ..runtime.errors import BubbleError, printable
 from ..runtime.kernel import NONE, Column, column, kernel, run
 
@@ -59,7 +59,7 @@ def _with_tabs(chunk: Chunk, separator: bytes) -> tuple[Chunk, bool]:
     "The chunk as `split_line` can take it, and whether it is to be split loosely."
     if b'"' in chunk.content:
         return chunk._replace(content="".join(_unquoted(chunk, separator.decode())).encode("latin-1")), False
-    if separator in b",;":
+    if not separator.isspace():
         return chunk._replace(content=chunk.content.replace(separator, b"\t")), False
     return chunk, separator == b" "
 
@@ -76,15 +76,18 @@ class _Layout(NamedTuple):
     width: int = 2
 
 
-def _layout(row: bytes) -> _Layout:
-    separator = separator_of(row)
+def _words(row: bytes, separator: bytes) -> list[str]:
     cells = row.rstrip(b" \t,;").split(separator.strip(b" ") or None)
-    words = [cell.strip(b' "').decode("latin-1") for cell in cells]
+    return [cell.strip(b' "').decode("latin-1") for cell in cells]
+
+
+def _header(row: bytes, separator: bytes) -> _Layout | None:
+    words = _words(row, separator)
     tails, heads = ([k for k, word in enumerate(words) if heading.fullmatch(word)] for heading in (_TAIL, _HEAD))
     is_wide = sum(map(bool, words)) > 2
     if len(tails) == len(heads) == 1 and not (is_wide and {"start", "end"} & {word.lower() for word in words}):
         return _Layout(separator, tails[0], heads[0], len(words))
-    return _Layout(separator)
+    return None
 
 # %% ../../nbs/readers/edge_list.ipynb #2dd57340
 @kernel
@@ -120,6 +123,36 @@ def _scan(chunk: Chunk, layout: _Layout) -> tuple[Chunk, Mentions]:
     if start != NONE:
         raise chunk.error(start, "this is not GFA, and the row lacks one of the two names that an edge list needs")
     return chunk, mentions(chunk.text, *names.first(count), chunk.size)
+
+# %% ../../nbs/readers/edge_list.ipynb #303f87c1
+_SEPARATOR_LINE = re.compile(rb'"?sep=([^\w\n"])"?[ \t,;]*', re.I)
+
+
+def _title_length(lines: list[bytes], given: bytes | None) -> int:
+    "How many of `lines` stand above a header, or 0."
+    rows = [index for index, line in enumerate(lines) if FIRST_ROW.match(line)][:20]
+    for count, index in enumerate(rows):
+        separator = given or separator_of(lines[index])
+        if _header(lines[index], separator):
+            above = (re.sub(rb'"[^"]+"', b"x", lines[each]) for each in rows[:count])
+            return 0 if any(sum(map(bool, _words(row, separator))) == 2 for row in above) else index
+    return 0
+
+# %% ../../nbs/readers/edge_list.ipynb #f91e7ae8
+def _without_preamble(blocks: Blocks) -> tuple[Blocks, bytes | None]:
+    "The table alone, and its separator if that was given."
+    head, blocks = peek(blocks, 1 << 12)
+    lines = head.split(b"\n")[:-1]
+    given = _SEPARATOR_LINE.fullmatch(lines[0]) if lines else None
+    count = 1 + _title_length(lines[1:], given[1]) if given else _title_length(lines, None)
+
+    def emptied(length: int) -> Blocks:
+        yield b"\n" * count
+        for block in blocks:
+            yield block[length:]
+            length = max(0, length - len(block))
+
+    return emptied(count + sum(map(len, lines[:count]))), given[1] if given else None
 
 # %% ../../nbs/readers/edge_list.ipynb #daf39e27
 def _counts_in(words: list[str]) -> list[int] | None:
@@ -167,6 +200,7 @@ def _settle_first_row(numbering: Numbering, ends: Column, format: str | None, sp
 # %% ../../nbs/readers/edge_list.ipynb #d26a9d5c
 def read_edge_list(blocks: Blocks, source: str, format: str | None, threads: int) -> Parsed:
     "Parse `blocks` as an edge list. `format` is 'edges', 'graph', or None for either."
+    blocks, separator = _without_preamble(blocks)
     numbering, collected, pieces = Numbering(), Growing(), chunks(blocks, source)
     first, row = next(((each, row) for each in pieces if (row := FIRST_ROW.search(each.content))), (None, None))
     if not first or not row:
@@ -179,7 +213,8 @@ def read_edge_list(blocks: Blocks, source: str, format: str | None, threads: int
         collected.extend(sides)
         check_limit(chunk, len(numbering), collected.count // 2)
 
-    layout, notes = _layout(row[0]), []
+    separator = separator or separator_of(row[0])
+    layout, notes = _header(row[0], separator) or _Layout(separator), []
     parse_chunks(chain([first], pieces), lambda chunk: _scan(chunk, layout), absorb, threads)
     names, ends = numbering.names.values, collected.values
     if len(ends):
