@@ -36,7 +36,7 @@ def trail(before: dict[int, int], item: int) -> list[int]:
         items.append(before[items[-1]])
     return items[::-1]
 
-# %% ../../nbs/witnesses/surroundings.ipynb #0c139f73
+# %% ../../nbs/witnesses/surroundings.ipynb #d2c9da07
 EXCERPT = 28  # edges
 
 
@@ -45,6 +45,9 @@ class Surroundings:
 
     def __init__(self, graph: Graph) -> None:
         self.graph, self._sides, self._adjacency = graph, graph.ends.data, [each.data for each in graph.adjacency()]
+
+    def __reduce__(self) -> tuple[type["Surroundings"], tuple[Graph]]:
+        return Surroundings, (self.graph,)  # memory views cannot be copied or pickled, so a copy makes its own
 
     def ends(self, side: int) -> list[int]:
         "The edge ends at `side`."
