@@ -138,7 +138,8 @@ def _tree_chunks(forest: Forest, names: Names, infix: str, version: str) -> Iter
     in_node = is_written[holders]
     also_block = [Slot(f" B{infix}", NUMBER, block[holders])] if version == "0.1" else []
     yield from _edge_chunks(graph, names, infix, edges[in_node], node_slots(holders[in_node]) + also_block)
-    yield from _edge_chunks(graph, names, infix, edges[~in_node], [Slot(f" B{infix}", NUMBER, block[holders[~in_node]])])
+    only_block = [Slot(f" B{infix}", NUMBER, block[holders[~in_node]])]
+    yield from _edge_chunks(graph, names, infix, edges[~in_node], only_block)
 
 # %% ../../nbs/writers/spqr.ipynb #59eb63c5
 def spqr_chunks(forest: Forest, version: str = "0.1") -> Iterator[bytes]:
