@@ -48,8 +48,7 @@ def strings(names):
 
 def steps(graph):
     paths = graph.genome.paths
-    return {name: " ".join(map(graph.side_name, paths.steps[paths.offsets[i] : paths.offsets[i + 1]]))
-            for i, name in enumerate(strings(paths.names))}
+    return {path.name: " ".join(map(graph.side_name, paths.walk(i).steps)) for i, path in enumerate(paths)}
 
 
 def assert_diamond(graph):
@@ -206,8 +205,7 @@ def test_parts_of_gfa_1(jit):
     assert list(graph.vertices()) == ["4", "1", "2", "3"]
     assert genome.lengths.tolist() == [2, 4, 1, -1] and strings(genome.sequences) == ["", "ACGT", "A", ""]
     assert steps(graph) == {"HG002#2#chr6:10-17": "4- 2- 1-", "ref#chr6:5-12": "1+ 3+ 4+"}
-    assert strings(paths.samples) == ["HG002", "ref"] and strings(paths.contigs) == ["chr6", "chr6"]
-    assert paths.haplotypes.tolist() == [2, -1] and paths.starts.tolist() == [10, 5]
+    assert [path[1:5] for path in paths] == [("HG002", "2", "chr6", 10), ("ref", "", "chr6", 5)]
     assert strings(tags.contigs) == ["alt", "chr6"] and tags.contig.tolist() == [0, 1, -1, -1]
     assert tags.start.tolist() == [-1, 5_000_000_000, -1, -1] and tags.rank.tolist() == [-1, 0, -1, -1]
     assert strings(genome.overlaps) == ["1M1I", "0M", "0M", "0M"] and genome.has_overlaps
@@ -339,21 +337,22 @@ def test_refusals(name, tmp_path, jit, monkeypatch):
 
 
 @pytest.mark.parametrize("line, cause", [
-    ("P\tp\t1+,2\t*", "'2' is not a step"), ("W\ts\t1\tc\t0\t5\t1>2", "'1' is not a step"),
-    ("W\ts\tone\tc\t0\t5\t>1", "the W line has 'one' where a number"), ("W\ts\t1", "the W line is too short"),
+    ("P\tp\t1+,2\t*", "the path 'p' has '2', which is not a step"),
+    ("W\ts\t1\tc\t0\t5\t1>2", "the path 's#1#c' has '1', which is not a step"),
+    ("W\ts\t1\tc\tone\t5\t>1", "the W line has 'one' where a number"), ("W\ts\t1", "the W line is too short"),
     ("W\ts\t1\tc\t0\t5", "the W line is too short"), ("P\tp", "the P line is too short"),
     ("P\tp\t1+,9+\t*", "the path 'p' visits '9', which is not in the graph"),
     ("O\to\t1+ o+", "the path 'o' contains itself"), ("S\t5\tA\tSO:i:-3", "'SO:i:-3' does not give an offset")])
 def test_faulty_parts_matter_only_when_they_are_loaded(line, cause):
     assert unordered(read(DIAMOND + line).edges()) == EDGES
     with pytest.raises(bs.BubbleError, match=f"line 10: {cause}"):
-        read(DIAMOND + line, **EVERYTHING)
+        steps(read(DIAMOND + line, **EVERYTHING))
 
 
 def test_groups_cannot_fill_the_memory():
     groups = "O\tg0\t1+ 2+\n" + "".join(f"O\tg{k + 1}\tg{k}+ g{k}+\n" for k in range(60))
     with pytest.raises(bs.BubbleError, match="repeats other groups for more than"):
-        read(GFA2 + groups, paths=True)
+        read(GFA2 + groups, paths=True).genome.paths.walk(60)
 
 
 @pytest.mark.parametrize("name, command", [

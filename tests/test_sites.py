@@ -11,8 +11,9 @@ from support import REAL_GRAPHS, all_bidirected, expected_pairs, shared, unorder
 
 import bubblespqr as bs
 from bubblespqr.core.examples import random_graph, sketch
-from bubblespqr.core.genome import Genome, make_paths
+from bubblespqr.core.genome import Genome
 from bubblespqr.core.graph import Graph
+from bubblespqr.core.paths import Walk, held_paths, parse_path_name
 from bubblespqr.preliminaries import cycloids, is_tip, opposite
 from bubblespqr.sites.connectivity import find_connectivity
 from bubblespqr.snarls import is_snarl
@@ -26,7 +27,7 @@ def dressed(graph, lengths, reference=()):
     steps = np.array([graph.side(side) for side in reference], np.int32)
     graph.genome = Genome(graph.vertex_count, graph.edge_count, {
         "lengths": np.array([lengths.get(name, 1) for name in graph.vertices()], np.int64),
-        "paths": make_paths(["ref"], steps, np.array([0, len(steps)])),
+        "paths": held_paths([parse_path_name("ref")], [Walk(steps)]),
     })
     return graph
 

@@ -27,7 +27,7 @@ def content_of(graph):
     genome, tags = graph.genome, graph.genome.coordinates
     contigs = [bytes(tags.contigs.text[slice(*tags.contigs.offsets[k : k + 2])]) for k in tags.contig if k >= 0]
     return (list(graph.vertices()), list(graph.edges()), contigs,
-            as_lists((genome.lengths, genome.sequences, genome.overlaps, genome.paths[1:], tags.start, tags.rank)))
+            as_lists((genome.lengths, genome.sequences, genome.overlaps, genome.paths, tags.start, tags.rank)))
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -59,7 +59,7 @@ def test_gfapy_accepts_what_we_write(make):
     theirs.validate()
     links = [(each.from_name + each.from_orient, each.to_name + "+-"[each.to_orient == "+"]) for each in theirs.edges]
     assert unordered(links) == unordered(graph.edges()) and sorted(theirs.segment_names) == sorted(graph.vertices())
-    assert len(theirs.paths) == len(graph.genome.paths.starts)
+    assert len(theirs.paths) == len(graph.genome.paths)
 
 
 def test_a_path_longer_than_the_buffer(monkeypatch):

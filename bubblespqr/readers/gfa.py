@@ -7,6 +7,7 @@ __all__ = ['Parsed', 'check_limit', 'read_gfa']
 
 # %% ../../nbs/readers/gfa.ipynb #ec45e87f
 import string
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,12 +15,13 @@ import numpy as np
 from ..core.genome import blank_names
 from ..core.graph import check_size, distinct_edges
 from ..core.names import Names, gather_names, name_at, take_names
-from .gfa_paths import PathReader, ScannedPaths, paths_overlap
+from .gfa_paths import PathReader
 from .gfa_records import NOT_DOVETAIL, OVERLAPPING, PATHS, Records, S, scan_records
-from .lines import Chunk, chunks, parse_chunks
+from .lines import Chunk, Lines, chunks, parse_chunks
 from .numbering import Growing, GrowingNames, Mentions, Numbering, inverse, mentions, renumber
 from .rgfa import TagReader, Tags, scan_tags
-from .source import Blocks
+from .shelf import IN_MEMORY, Shelf
+from .source import Blocks, Source, peek
 from ..runtime.errors import BubbleError, TooLargeError, printable
 from ..runtime.kernel import NONE, Column, column, frozen, kernel, run
 
@@ -43,25 +45,22 @@ def check_limit(chunk: Chunk, vertex_count: int, link_count: int) -> None:
 # %% ../../nbs/readers/gfa.ipynb #0f4f7e0c
 class _Scanned(NamedTuple):
     chunk: Chunk
+    lines: Lines
     records: Records
     declared: Mentions
     linked: Mentions
     strings: dict[str, Names]  # for the paths, these are the ids of the links, which a GFA 2 path may name
     tags: Tags | None
-    paths: ScannedPaths | None
 
 
-def _scan(chunk: Chunk, wanted: frozenset[str], reader: PathReader) -> _Scanned:
+def _scan(chunk: Chunk, wanted: frozenset[str]) -> _Scanned:
     lines, records = scan_records(chunk)
     segments, links, text = records.segments, records.links, chunk.text
     pieces = {"sequences": segments.sequences, "overlaps": links.overlaps, "paths": links.ids}
     strings = {part: gather_names(text, *spans, chunk.size) for part, spans in pieces.items() if part in wanted}
     tags = scan_tags(chunk, lines, segments.gaps) if "coordinates" in wanted else None
-    paths = reader.scan(chunk, records.paths) if "paths" in wanted and records.tally[PATHS] else None
-    if "has_overlaps" in wanted:
-        records.tally[OVERLAPPING] += paths_overlap(chunk, records.paths)
     declared, linked = mentions(text, *segments.names, chunk.size), mentions(text, *links.names, chunk.size)
-    return _Scanned(chunk, records, declared, linked, strings, tags, paths)
+    return _Scanned(chunk, lines, records, declared, linked, strings, tags)
 
 # %% ../../nbs/readers/gfa.ipynb #944a7130
 @kernel
@@ -75,17 +74,20 @@ def _declare(vertices: Column, checksums: Column, first_row: int, rows: Column, 
     return NONE
 
 # %% ../../nbs/readers/gfa.ipynb #6b143d7d
+_NEED_PATHS = {"paths", "overlaps", "has_overlaps"}
+
+
 class _Collected:
     "All that the chunks so far have held."
 
-    def __init__(self, source: str, wanted: frozenset[str]) -> None:
+    def __init__(self, shelf: Shelf, wanted: frozenset[str]) -> None:
         self.wanted, self.tally = wanted, column(128, 0, np.int64)
         self.numbering, self.rows, self.checksums, self.ends = Numbering(), Growing(), Growing(), Growing()
         self.lengths, self.strings = Growing(np.int64), {part: GrowingNames() for part in wanted}
-        self.tags, self.paths = TagReader(), PathReader(source)
+        self.tags, self.paths = TagReader(), PathReader(shelf, "paths" in wanted)
 
     def absorb(self, scanned: _Scanned) -> None:
-        chunk, (segments, links, _, tally) = scanned.chunk, scanned.records
+        chunk, (segments, links, paths, tally) = scanned.chunk, scanned.records
         vertices = self.numbering.number(scanned.declared, chunk.size)
         self.ends.extend(2 * self.numbering.number(scanned.linked, chunk.size) + links.signs)
         check_limit(chunk, max(len(self.numbering), self.tally[S] + tally[S]), self.ends.count // 2)
@@ -103,8 +105,8 @@ class _Collected:
             self.strings[part].extend(strings)
         if scanned.tags:
             self.tags.absorb(scanned.tags, chunk.size)
-        if scanned.paths:
-            self.paths.absorb(scanned.paths)
+        if tally[PATHS] and self.wanted & _NEED_PATHS:
+            self.paths.absorb(chunk, scanned.lines, paths)
 
 # %% ../../nbs/readers/gfa.ipynb #6fcc141e
 def _final_order(rows: Column, row_count: int) -> Column | None:
@@ -147,19 +149,11 @@ def _parts_by_vertex(found: _Collected, rows: Column) -> dict[str, Any]:
     if "coordinates" in found.wanted:
         parts["coordinates"] = found.tags.finish(rows)
     if "has_overlaps" in found.wanted:
-        parts["has_overlaps"] = bool(found.tally[OVERLAPPING])
+        parts["has_overlaps"] = bool(found.tally[OVERLAPPING] or found.paths.overlapping)
     return parts
 
-
-def _path_vertices(found: _Collected) -> Column:
-    "The present number of each name that occurs in a path, or NONE."
-    (text, offsets), count = found.paths.numbering.names.values, len(found.numbering)
-    said = Mentions(text, offsets[:-1].copy(), offsets[1:].copy(), found.paths.numbering.keys.values)
-    numbers = found.numbering.number(said, len(said.keys))
-    return np.where(numbers < count, numbers, NONE)
-
 # %% ../../nbs/readers/gfa.ipynb #5daf499a
-_QUIET = "HSLEPWOUFAax"
+_QUIET = "HSLEPWQZOUFAax"
 
 
 def _notes(tally: Column, names: Names, rows: Column) -> list[str]:
@@ -173,25 +167,59 @@ def _notes(tally: Column, names: Names, rows: Column) -> list[str]:
         notes.append(f"no S line declares the linked segment '{name}'{more}; each is a vertex of unknown length")
     return notes
 
-# %% ../../nbs/readers/gfa.ipynb #791a472a
-def read_gfa(blocks: Blocks, source: str, wanted: frozenset[str], threads: int) -> Parsed:
-    "Parse `blocks` as GFA, with the `wanted` parts."
-    found = _Collected(source, wanted)
-    needed = "SLE" + ("PWO" if "paths" in wanted else "P" if "has_overlaps" in wanted else "")
+# %% ../../nbs/readers/gfa.ipynb #728ec68b
+def _plain_file(file: Source | None, head: bytes) -> str | None:
+    "The path of `file`, if that is large and begins with `head`."
+    if file is None or file.path is None or file.stamp is None or file.stamp[0] <= IN_MEMORY:
+        return None
+    with suppress(OSError), open(file.path, "rb") as stream:
+        return file.path if stream.read(len(head)) == head else None
+    return None
+
+
+def _measured(blocks: Blocks, lengths: list[int]) -> Blocks:
+    for block in blocks:
+        lengths.append(len(block))
+        yield block
+
+
+def _collect(blocks: Blocks, shelf: Shelf, wanted: frozenset[str], threads: int) -> _Collected:
+    found = _Collected(shelf, wanted)
+    needed = "SLE" + ("PWOZQJH" if "paths" in wanted else "P" if wanted & _NEED_PATHS else "")
     unwanted = f"#|(?![{needed}])[A-Za-z][\t ]".encode()
-    parse_chunks(chunks(blocks, source, unwanted), lambda each: _scan(each, wanted, found.paths), found.absorb, threads)
+    parse_chunks(chunks(blocks, shelf.source, unwanted), lambda each: _scan(each, wanted), found.absorb, threads)
+    return found
+
+
+def _collect_in_place(blocks: Blocks, source: str, wanted: frozenset[str], threads: int,
+                      file: Source | None) -> _Collected:
+    if file is None or not wanted & _NEED_PATHS:
+        return _collect(blocks, Shelf(source), wanted, threads)
+    head, blocks = peek(blocks, 4096)
+    shelf = Shelf(source, _plain_file(file, head))
+    lengths: list[int] = []
+    found = _collect(_measured(blocks, lengths), shelf, wanted, threads)
+    if shelf.path is None or not found.paths.lines or sum(lengths) == file.position:
+        return found
+    with file.open() as blocks:
+        return _collect(blocks, Shelf(source), wanted, threads)
+
+# %% ../../nbs/readers/gfa.ipynb #9058d9e8
+def read_gfa(blocks: Blocks, source: str, wanted: frozenset[str], threads: int, file: Source | None = None) -> Parsed:
+    "Parse `blocks` as GFA, with the `wanted` parts. If they are the text of `file`, the paths may be left in it."
+    found = _collect_in_place(blocks, source, wanted, threads, file)
     names, rows, ends = found.numbering.names.values, found.rows.values, found.ends.values
     if not len(rows) and found.tally[ord("A") :].any() and not found.tally[ord("H")]:
         raise BubbleError(f"{source}, line 1: neither GFA, which has S or L lines, nor an edge list of two columns")
-    visited = _path_vertices(found) if "paths" in wanted else column(0)
     del found.numbering, found.checksums, found.rows
     if (order := _final_order(rows, found.tally[S])) is not None:
-        numbers = inverse(order, len(order) + 1)  # the last place maps NONE to itself
-        renumber(ends, numbers)
-        names, rows, visited = take_names(names, order), rows[order], numbers[visited]
+        renumber(ends, inverse(order, len(order)))
+        names, rows = take_names(names, order), rows[order]
     parts, notes = _parts_by_vertex(found, rows), _notes(found.tally, names, rows)
     if "paths" in wanted:
-        parts["paths"] = found.paths.finish(visited, found.strings["paths"].values, ends)
+        parts["paths"], _ = found.paths.finish(names, found.strings["paths"].values, ends)
+    if "links" in wanted:
+        parts["links"] = ends.copy()
     edges = distinct_edges(ends.copy() if "overlaps" in wanted else ends, len(rows))
     if "overlaps" in wanted:
         parts["overlaps"] = _overlaps(ends, edges, found.strings["overlaps"].values)

@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['PATH_FIELDS', 'LINKS', 'PATHS', 'OVERLAPPING', 'NOT_DOVETAIL', 'FINE', 'CONTROL', 'BAD_TYPE', 'SHORT_S', 'SHORT_L',
            'SHORT_E', 'NO_NAME', 'BAD_SIGN', 'BAD_LENGTH', 'BAD_POSITION', 'AMBIGUOUS', 'PLUS', 'MINUS', 'STAR',
-           'DOLLAR', 'COLON', 'HASH', 'S', 'L', 'E', 'P', 'W', 'O', 'N', 'LONG', 'PREFIX', 'SUFFIX', 'MATCH', 'Spans',
-           'Segments', 'Links', 'Records', 'find_tag', 'has_positive_number', 'split_record', 'new_spans',
-           'scan_records']
+           'DOLLAR', 'COLON', 'HASH', 'S', 'L', 'E', 'P', 'W', 'O', 'N', 'H', 'J', 'Q', 'Z', 'LONG', 'PREFIX', 'SUFFIX',
+           'MATCH', 'Spans', 'Segments', 'Links', 'Records', 'find_tag', 'has_positive_number', 'split_record',
+           'new_spans', 'scan_records']
 
 # %% ../../nbs/readers/gfa_records.ipynb #b6b860ff
 import zlib
@@ -65,7 +65,7 @@ class Records(NamedTuple):
 
     segments: Segments
     links: Links
-    paths: Spans  # PATH_FIELDS fields for each P, W or O line, padded with empty ones
+    paths: Spans  # PATH_FIELDS fields for each line that has to do with paths, padded with empty ones
     tally: Column  # the lines of each type, by its letter, and the counts named below
 
 
@@ -87,7 +87,8 @@ _CAUSES = [
     "{} is not a position",
     "{} is not a tag, so the spaces in this line are ambiguous; separate its fields with tabs",
 ]
-PLUS, MINUS, STAR, DOLLAR, COLON, HASH, S, L, E, P, W, O, N = b"+-*$:#SLEPWON"  # noqa: E741
+PLUS, MINUS, STAR, DOLLAR, COLON, HASH = b"+-*$:#"
+S, L, E, P, W, O, N, H, J, Q, Z = b"SLEPWONHJQZ"  # noqa: E741
 
 
 @kernel
@@ -263,7 +264,7 @@ def split_record(lines: Lines, gap: int) -> tuple[int, int, bool]:
         if loose or count <= 0:
             return count, following, loose
         letter = lines.text[lines.starts[0]]
-        needed = 5 if letter == L else 8 if letter == E else 7 if letter == W else 3
+        needed = 5 if letter == L else 8 if letter == E else 7 if letter in (W, Z) else 3
         if lines.stops[0] == lines.starts[0] + 1 and (count >= needed or lines.text[lines.stops[count - 1]] == TAB):
             return count, following, loose
         loose = True
@@ -283,7 +284,7 @@ def _scan_record(lines: Lines, count: int, loose: bool, gap: int, records: Recor
         fault, field = _check_edge(lines, count)
         if fault == FINE:
             _scan_edge(lines, count, records.links, tally)
-    elif letter == P or letter == W or letter == O:
+    elif letter in (P, W, O, Z, Q, J, H):
         _scan_path(lines, count, loose, records.paths, tally[PATHS])
         tally[PATHS] += 1
     tally[letter] += 1

@@ -31,6 +31,7 @@ class Chunk(NamedTuple):
     first_line: int  # counted from 1
     line_count: int
     size: int  # of the job, for `run`
+    end: int = 0  # how many bytes of the source lie before the end of `content`
 
     @property
     def text(self) -> Column:
@@ -52,35 +53,38 @@ class Chunk(NamedTuple):
 # %% ../../nbs/readers/lines.ipynb #5ee83848
 def _has_control_byte(block: bytes) -> bool:
     text = np.frombuffer(block, np.uint8)
-    return bool(((text < SPACE) & (text != TAB)).any())
+    return bool(text.min(initial=SPACE) < SPACE and ((text < SPACE) & (text != TAB)).any())
 
 
-def _whole_lines(blocks: Blocks, unwanted: re.Pattern[bytes]) -> Blocks:
-    held, dropping = bytearray(), False  # an unfinished line, and whether the rest of it is being dropped
+def _whole_lines(blocks: Blocks, unwanted: re.Pattern[bytes]) -> Iterator[tuple[bytes, int]]:
+    "Runs of whole lines, each with the place of its end in the source."
+    held: list[bytes] = []  # an unfinished line
+    dropping, position = False, 0  # whether the rest of that line is being dropped
     for block in blocks:
+        position += len(block)
         if dropping:
             dropped, end, rest = block.partition(b"\n")
-            held += b"\0" * _has_control_byte(dropped)
+            if _has_control_byte(dropped):
+                held.append(b"\0")
             block, dropping = end + rest, not end
-        cut = block.rfind(b"\n") + 1
-        if cut:
-            content, held = b"".join([held, memoryview(block)[:cut]]), bytearray(block[cut:])
-            yield content
+        if cut := block.rfind(b"\n") + 1:
+            content, held = b"".join([*held, memoryview(block)[:cut]]), [block[cut:]]
+            yield content, position - len(held[0])
         elif not dropping:
-            held += block
-            if start := unwanted.match(held):
-                held, dropping = held[: start.end()] + b"\0" * _has_control_byte(bytes(held)), True
-    if held:
-        yield b"".join([held, b"\n"])
+            held.append(block)
+            if start := unwanted.match(b"".join(piece[:16] for piece in held[:16])):
+                held, dropping = [start[0], b"\0" if any(map(_has_control_byte, held)) else b""], True
+    if any(held):
+        yield b"".join([*held, b"\n"]), position + 1
 
 # %% ../../nbs/readers/lines.ipynb #aee289b0
 def chunks(blocks: Blocks, source: str, unwanted: bytes = b"#") -> Iterator[Chunk]:
     "Cut `blocks` at line ends. A long line that starts with the pattern `unwanted` is cut down to that start."
     line, length = 1, 0
     try:
-        for content in _whole_lines(blocks, re.compile(unwanted)):
+        for content, end in _whole_lines(blocks, re.compile(unwanted)):
             count, length = int(np.count_nonzero(np.frombuffer(content, np.uint8) == NEWLINE)), length + len(content)
-            yield Chunk(content, source, line, count, line + count + length // 10_000)
+            yield Chunk(content, source, line, count, line + count + length // 10_000, end)
             line += count
     except Unreadable as error:
         raise BubbleError(f"{source}, line {line} or later: {error}") from None

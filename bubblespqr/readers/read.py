@@ -68,7 +68,7 @@ def _is_gfa(blocks: Blocks, name: str) -> tuple[bool, Blocks]:
             return line is None or _RECORD.match(line[1]) is not None, blocks
         length *= 4
 
-# %% ../../nbs/readers/read.ipynb #d882d540
+# %% ../../nbs/readers/read.ipynb #92f4bda1
 def _parse(source: Source, format: str | None, threads: int, wanted: frozenset[str]) -> Parsed:
     suffix = re.search(r"\.(r?gfa[12]?|graph)(\.(b?gz|bz2|xz|zst))?$", source.name.lower())
     with source.open() as blocks, progress(f"reading {source.name}", source.share_read):
@@ -79,7 +79,7 @@ def _parse(source: Source, format: str | None, threads: int, wanted: frozenset[s
             raise BubbleError(f"{source.name}, line 1 or later: {error}") from None
         is_gfa = is_gfa or bool(suffix and "gfa" in suffix[1] and re.match(rb"[HSLE]\s", head))
         if format == "gfa" or (format is None and is_gfa):
-            return read_gfa(blocks, source.name, wanted, threads)
+            return read_gfa(blocks, source.name, wanted, threads, source)
         from bubblespqr.readers.edge_list import read_edge_list
 
         by_suffix = "graph" if suffix and suffix[1] == "graph" else None

@@ -11,9 +11,10 @@ import re
 import numpy as np
 
 from ..core.bubbles import inside
-from ..core.genome import PARTS, Coordinates, Genome, Paths, make_paths
+from ..core.genome import PARTS, Coordinates, Genome
 from ..core.graph import Graph
 from ..core.names import name_at, take_names
+from ..core.paths import Paths, Walk, held_paths, parse_path_name
 from ..runtime.errors import BubbleError
 from ..runtime.kernel import NONE, Column, column
 from .crossings import find_crossings
@@ -54,7 +55,7 @@ def _pieces(graph: Graph, start: int, end: int, number: Column) -> Paths:
         if (number[steps >> 1] == NONE).any():
             raise BubbleError(f"the path {name_at(paths.names, path)!r} leaves the site where there is no link")
         pieces.append(2 * number[steps >> 1] + (steps & 1))
-    return make_paths(names, np.concatenate([column(0), *pieces]), np.cumsum([0, *map(len, pieces)]))
+    return held_paths(map(parse_path_name, names), list(map(Walk, pieces)))
 
 # %% ../../nbs/sites/extract.ipynb #2196e7c7
 def extract(graph: Graph, a: str, b: str) -> Graph:

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.genome import Coordinates, Paths
+from ..core.genome import Coordinates
 from ..core.graph import Graph
 from ..core.names import name_at
+from ..core.paths import Paths
 from ..runtime.errors import BubbleError
 from ..runtime.kernel import NONE, Column, column
 
@@ -38,24 +39,21 @@ def _reference(contigs: list[str], starts: Iterable[int], pieces: Sequence[Colum
 # %% ../../nbs/sites/reference.ipynb #31a0a712
 def path_prefixes(paths: Paths, path: int) -> list[str]:
     "The names that a path answers to, from its sample to its contig's full name."
-    sample, haplotype, contig = name_at(paths.samples, path), paths.haplotypes[path], name_at(paths.contigs, path)
-    if haplotype != NONE:
-        return [sample, f"{sample}#{haplotype}", f"{sample}#{haplotype}#{contig}"]
-    return [sample] if sample == contig else [sample, f"{sample}#{contig}"]
+    return list(paths[path].prefixes)
 
 
 def sorted_paths(paths: Paths) -> list[int]:
     "The numbers of the paths, in an order that does not depend on that of the file."
-    return sorted(range(len(paths.starts)),
-                  key=lambda path: (path_prefixes(paths, path)[-1], paths.starts[path], name_at(paths.names, path)))
+    return paths.in_order()
 
 # %% ../../nbs/sites/reference.ipynb #7787120b
 def _from_paths(graph: Graph, chosen: list[int]) -> Reference:
     if graph.genome.has_overlaps:
         raise BubbleError("the graph has overlaps, so its paths give no coordinates; make it blunt first")
     paths = graph.genome.paths
-    pieces = [paths.steps[paths.offsets[path] : paths.offsets[path + 1]] for path in chosen]
-    return _reference([path_prefixes(paths, path)[-1] for path in chosen], paths.starts[chosen], pieces, chosen)
+    pieces = [walk.steps for walk in paths.walks(chosen)]
+    return _reference([path_prefixes(paths, path)[-1] for path in chosen], [paths[path].start for path in chosen],
+                      pieces, chosen)
 
 # %% ../../nbs/sites/reference.ipynb #6b8f365a
 def _from_tags(graph: Graph, tags: Coordinates, chosen: Column) -> Reference:
@@ -76,7 +74,7 @@ LISTED = 30
 def list_references(graph: Graph) -> str:
     "A phrase that tells which names can be given as the reference."
     paths, tags = graph.genome.paths, graph.genome.coordinates
-    names = [path_prefixes(paths, path) for path in range(len(paths.starts))]
+    names = [path_prefixes(paths, path) for path in range(len(paths))]
     names += [[name_at(tags.contigs, index)] for index in range(len(tags.contigs.offsets) - 1)]
     if not names:
         return "the graph has no paths and no rGFA tags"
@@ -94,7 +92,7 @@ def require_reference(graph: Graph, reference: Reference, purpose: str) -> None:
 # %% ../../nbs/sites/reference.ipynb #b02aecf8
 def _named(graph: Graph, wanted: set[str]) -> Reference:
     paths, tags = graph.genome.paths, graph.genome.coordinates
-    path_names = {path: {name_at(paths.names, path), *path_prefixes(paths, path)} for path in sorted_paths(paths)}
+    path_names = {path: {paths[path].name, *path_prefixes(paths, path)} for path in sorted_paths(paths)}
     in_paths = wanted & set().union(*path_names.values())
     if in_paths == wanted:
         return _from_paths(graph, [path for path, names in path_names.items() if names & wanted])
