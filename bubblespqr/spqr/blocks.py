@@ -26,19 +26,11 @@ class PalmTree(NamedTuple):
 
 # %% ../../nbs/spqr/blocks.ipynb #a62f0863
 class _Search(NamedTuple):
-    vertex: Column
-    cursor: Column
-    low: Column
+    vertex: Column  # per depth: the vertex of the current path
+    cursor: Column  # per depth: the place in `incident` of the next edge to try
+    low: Column  # per depth: the two highest returns so far
     second: Column
-    homeless: Column
-
-
-@kernel
-def _note_return(search: _Search, depth: int, target: int) -> None:
-    if target < search.low[depth]:
-        search.low[depth], search.second[depth] = target, search.low[depth]
-    elif search.low[depth] < target < search.second[depth]:
-        search.second[depth] = target
+    homeless: Column  # a stack of the vertices that have been reached and have no home yet
 
 
 @kernel
@@ -47,25 +39,37 @@ def _enter(adjacency: Adjacency, palm: PalmTree, search: _Search, vertex: int, d
     search.vertex[depth], search.cursor[depth] = vertex, adjacency.offsets[2 * vertex]
     search.low[depth] = search.second[depth] = depth
 
+
+@kernel
+def _note_return(search: _Search, depth: int, target: int) -> None:
+    "Note that the subtree of the vertex at `depth` has a frond to depth `target`."
+    if target < search.low[depth]:
+        search.second[depth] = search.low[depth]
+        search.low[depth] = target
+    elif search.low[depth] < target < search.second[depth]:
+        search.second[depth] = target
+
 # %% ../../nbs/spqr/blocks.ipynb #2e4bc32f
 @kernel
-def _leave(palm: PalmTree, search: _Search, depth: int, waiting: int, blocks: int) -> tuple[int, int]:
+def _leave(palm: PalmTree, search: _Search, depth: int, homeless: int, blocks: int) -> tuple[int, int]:
+    "Leave the vertex at `depth`. Return the new numbers of homeless vertices and of blocks."
     vertex, low, second = search.vertex[depth], search.low[depth], search.second[depth]
-    palm.rank[vertex] = 2 * low + (second < depth - 1)
-    if low < depth - 1:
-        _note_return(search, depth - 1, low)
-        _note_return(search, depth - 1, second)
-        return waiting, blocks
+    parent_depth = depth - 1
+    palm.rank[vertex] = 2 * low + 1 if second < parent_depth else 2 * low
+    if low < parent_depth:
+        _note_return(search, parent_depth, low)
+        _note_return(search, parent_depth, second)
+        return homeless, blocks
     while palm.home[vertex] == NO_HOME:
-        waiting -= 1
-        palm.home[search.homeless[waiting]] = blocks
+        homeless -= 1
+        palm.home[search.homeless[homeless]] = blocks
     palm.reference[blocks] = palm.arrival[vertex]
-    return waiting, blocks + 1
+    return homeless, blocks + 1
 
 # %% ../../nbs/spqr/blocks.ipynb #026117ec
 @kernel
 def _search(ends: Column, adjacency: Adjacency, palm: PalmTree, search: _Search) -> int:
-    waiting = blocks = 0
+    homeless = blocks = 0
     for root in range(len(palm.depth)):
         if palm.depth[root] != NONE:
             continue
@@ -73,18 +77,19 @@ def _search(ends: Column, adjacency: Adjacency, palm: PalmTree, search: _Search)
         _enter(adjacency, palm, search, root, depth, NONE)
         while True:
             vertex, cursor = search.vertex[depth], search.cursor[depth]
-            if cursor < adjacency.offsets[2 * vertex + 2]:
+            has_untried_edge = cursor < adjacency.offsets[2 * vertex + 2]
+            if has_untried_edge:
                 search.cursor[depth] = cursor + 1
                 end = adjacency.incident[cursor]
                 other = ends[end ^ 1] >> 1
                 if palm.depth[other] == NONE:
-                    search.homeless[waiting] = other
-                    waiting, depth = waiting + 1, depth + 1
+                    search.homeless[homeless] = other
+                    homeless, depth = homeless + 1, depth + 1
                     _enter(adjacency, palm, search, other, depth, end)
                 elif end ^ 1 != palm.arrival[vertex]:
                     _note_return(search, depth, palm.depth[other])
             elif depth > 0:
-                waiting, blocks = _leave(palm, search, depth, waiting, blocks)
+                homeless, blocks = _leave(palm, search, depth, homeless, blocks)
                 depth -= 1
             else:
                 break
