@@ -229,7 +229,7 @@ def test_the_same_bytes_as_one_at_a_time(tmp_path, line, name):
     assert (tmp_path / f"example.{name}").read_bytes() == (tmp_path / "alone").read_bytes()
 
 
-@pytest.mark.parametrize("name", many_graphs.COMMANDS)
+@pytest.mark.parametrize("name", many_graphs.TAKE_MANY)
 def test_every_option_can_be_handed_on(name):
     "Options reach a task as keywords, so each must be spelled as its keyword is."
     actions = _parsers()[1][name]._actions

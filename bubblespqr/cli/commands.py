@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['Input', 'Job', 'run_job', 'bubbles', 'feedback_edges', 'spqr']
 
-# %% ../../nbs/cli/commands.ipynb #d76943f1
+# %% ../../nbs/cli/commands.ipynb #7ee93720
 from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
 from typing import Any, NamedTuple
 
 import bubblespqr
+from .bubblefinder_results import chains_of, directed_chunks, read_oriented
 from ..core.graph import Graph
 from ..readers.read import read
 from ..readers.source import SourceLike
@@ -57,15 +58,18 @@ def run_job(job: Job) -> None:
         with progress("writing"):
             write_chunks(chunks(), job.output)
 
-# %% ../../nbs/cli/commands.ipynb #8fcbd721
+# %% ../../nbs/cli/commands.ipynb #6b469b2c
 def bubbles(input: Input, kind: str, count: bool = False, nontrivial: bool = False, include_trivial: bool = False,
-            format: str = "tsv") -> Iterator[bytes]:
+            format: str = "tsv", directed: bool = False, compact_output_chains: bool = False) -> Iterator[bytes]:
     "The 'snarls', 'superbubbles' or 'ultrabubbles' of a graph."
-    graph, nontrivial = input.read(), nontrivial or (format == "bubblefinder" and not include_trivial)
-    found = getattr(bubblespqr, f"find_{kind}")(graph)
-    found = found.nontrivial() if nontrivial else found
+    graph, searched = read_oriented(input.source, input.threads, input.format) if directed else [input.read()] * 2
+    found = getattr(bubblespqr, f"find_{kind}")(searched)
+    found = found.nontrivial() if nontrivial or (format == "bubblefinder" and not include_trivial) else found
+    found = chains_of(found) if compact_output_chains else found
     if count:
         yield b"%d\n" % len(found)
+    elif directed:
+        yield from directed_chunks(graph, found, format)
     elif format == "bubblefinder":
         yield from bubblefinder_chunks(found, expand=not include_trivial)
     else:
@@ -78,11 +82,11 @@ def feedback_edges(input: Input, count: bool = False, **limit: int | None) -> It
     edges = bubblespqr.find_feedback_edges(input.read(), **limit)
     yield from [b"%d\n" % len(edges)] if count else row_chunks(edges)
 
-# %% ../../nbs/cli/commands.ipynb #040621a1
-def spqr(input: Input) -> Iterator[bytes]:
+# %% ../../nbs/cli/commands.ipynb #67ba6655
+def spqr(input: Input, format_version: str = "0.1") -> Iterator[bytes]:
     "The SPQR forest, in the `.spqr` format."
     from bubblespqr.writers.spqr import spqr_chunks
 
     graph = input.read()
     forest = bubblespqr.spqr_forest(graph)
-    yield from spqr_chunks(forest)
+    yield from spqr_chunks(forest, format_version)

@@ -5,14 +5,15 @@
 # %% auto #0
 __all__ = ['Parser', 'AddOptions', 'COMMANDS', 'Command', 'parse']
 
-# %% ../../nbs/cli/options.ipynb #35ccfcd2
+# %% ../../nbs/cli/options.ipynb #95be29ec
 import argparse
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import bubblespqr
+from .bubblefinder import add_bubblefinder_flags
 
-# %% ../../nbs/cli/options.ipynb #f9511d65
+# %% ../../nbs/cli/options.ipynb #fec9f62f
 Parser = argparse.ArgumentParser
 AddOptions = Callable[[Parser], None]
 
@@ -22,20 +23,22 @@ class Command(NamedTuple):
     summary: str
     examples: Sequence[str]
     add_options: AddOptions
+    takes_many: bool  # graphs, each with an output of its own
 
 
 COMMANDS: dict[str, Command] = {}
 
 
-def _command(name: str, producer: str, summary: str, *examples: str) -> Callable[[AddOptions], AddOptions]:
+def _command(name: str, producer: str, summary: str, *examples: str,
+             many: bool = False) -> Callable[[AddOptions], AddOptions]:
     "Declare a command. `producer` is a `module:function` in this folder; an example is what follows the name."
     def declare(add_options: AddOptions) -> AddOptions:
-        COMMANDS[name] = Command(f"bubblespqr.cli.{producer}", summary, examples, add_options)
+        COMMANDS[name] = Command(f"bubblespqr.cli.{producer}", summary, examples, add_options, many)
         return add_options
 
     return declare
 
-# %% ../../nbs/cli/options.ipynb #79bc572c
+# %% ../../nbs/cli/options.ipynb #ccf1424e
 def _bubble_options(parser: Parser, kind: str) -> None:
     parser.set_defaults(kind=kind)
     parser.add_argument("--count", action="store_true", help="print only the number of bubbles")
@@ -45,26 +48,28 @@ def _bubble_options(parser: Parser, kind: str) -> None:
                          help="keep them, which is the default except in BubbleFinder's format")
     parser.add_argument("--format", choices=["tsv", "bubblefinder"], default="tsv",
                         help="tsv (the default): one result a line, as its inward sides")
+    add_bubblefinder_flags(parser, kind)
 
 
 @_command("snarls", "commands:bubbles", "all snarls; on a line of more than two sides, any two form one",
-          "graph.gfa.gz", "graph.gfa --nontrivial -o snarls.tsv.gz", "-g graph.gfa -T --format bubblefinder -o out.txt")
+          "graph.gfa.gz", "graph.gfa --nontrivial -o snarls.tsv.gz", "-g graph.gfa -T --format bubblefinder -o out.txt",
+          many=True)
 def _snarls(parser: Parser) -> None:
     _bubble_options(parser, "snarls")
 
 
-@_command("superbubbles", "commands:bubbles", "all superbubbles", "arcs.csv", "graph.gfa --count")
+@_command("superbubbles", "commands:bubbles", "all superbubbles", "arcs.csv", "graph.gfa --count", many=True)
 def _superbubbles(parser: Parser) -> None:
     _bubble_options(parser, "superbubbles")
 
 
 @_command("ultrabubbles", "commands:bubbles", "all ultrabubbles: the snarls with no tip and no cycle inside",
-          "graph.gfa --count", "graph.gfa.zst --nontrivial -j 4 -o bubbles.tsv")
+          "graph.gfa --count", "graph.gfa.zst --nontrivial -j 4 -o bubbles.tsv", many=True)
 def _ultrabubbles(parser: Parser) -> None:
     _bubble_options(parser, "ultrabubbles")
 
 
-@_command("feedback-edges", "commands:feedback_edges", "the edges that lie on every cycle", "plasmid.gfa")
+@_command("feedback-edges", "commands:feedback_edges", "the edges that lie on every cycle", "plasmid.gfa", many=True)
 def _feedback_edges(parser: Parser) -> None:
     parser.add_argument("--count", action="store_true", help="print only the number of edges")
     parser.add_argument("--limit", type=_positive, metavar="EDGES", default=argparse.SUPPRESS,
@@ -73,22 +78,29 @@ def _feedback_edges(parser: Parser) -> None:
 
 @_command("spqr", "commands:spqr", "the components, blocks and SPQR trees, in the .spqr format",
           "graph.gfa -o graph.spqr")
-def _spqr(parser: Parser) -> None:
-    "It has no options of its own."
+def _spqr(parser: Parser, version: str = "0.1") -> None:
+    parser.add_argument("--format-version", choices=["0.1", "0.4"], default=version, help=f"default: {version}")
+    add_bubblefinder_flags(parser, "spqr")
+
+
+@_command("spqr-tree", "commands:spqr", "the SPQR trees in version 0.4 of that format, as BubbleFinder does",
+          "-g graph.gfa -o graph.spqr")
+def _spqr_tree(parser: Parser) -> None:
+    _spqr(parser, "0.4")
 
 
 @_command("stats", "site_commands:stats", "a summary of the graph, its blocks, tree nodes and bubbles", "graph.gfa.gz")
 def _stats(parser: Parser) -> None:
     "It has no options of its own."
 
-# %% ../../nbs/cli/options.ipynb #dab43e1f
+# %% ../../nbs/cli/options.ipynb #0aa2c4e3
 def _reference_option(parser: Parser) -> None:
     parser.add_argument("-r", "--reference", action="append", metavar="PATH",
                         help="a path, a sample or an rGFA sequence; may be repeated (default: rank 0 of rGFA)")
 
 
 @_command("sites", "site_commands:sites", "the nested variant sites, with coordinates and alleles",
-          "graph.gfa --reference GRCh38", "graph.gfa --reference CHM13 --format vcf -o sites.vcf")
+          "graph.gfa --reference GRCh38", "graph.gfa --reference CHM13 --format vcf -o sites.vcf", many=True)
 def _sites(parser: Parser) -> None:
     _reference_option(parser)
     parser.add_argument("--format", choices=["tsv", "vg-json", "bed", "vcf", "bandage"], default="tsv",
@@ -96,7 +108,7 @@ def _sites(parser: Parser) -> None:
     parser.add_argument("-T", "--include-trivial", action="store_true", help="keep sites with no interior segment")
 
 
-@_command("extract", "site_commands:one_site", "one site as GFA, with the pieces of the paths that cross it",
+@_command("extract", "site_commands:one_site", "one site as GFA, with the parts of the paths that cross it",
           "graph.gfa 4+ 8-", "graph.gfa '>4>8' -o site.gfa")
 def _extract(parser: Parser) -> None:
     parser.add_argument("site", nargs="+", metavar="SIDE", help="the site's two inward sides, or its id")
@@ -107,7 +119,7 @@ def _extract(parser: Parser) -> None:
 def _view(parser: Parser) -> None:
     _reference_option(parser)
 
-# %% ../../nbs/cli/options.ipynb #5ec6ba54
+# %% ../../nbs/cli/options.ipynb #5498022b
 def _positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number from 1 up")
@@ -116,7 +128,7 @@ def _positive(text: str) -> int:
 
 def _add_common_options(parser: Parser, many: bool) -> None:
     parser.add_argument("graph", nargs="*" if many else "?", metavar="GRAPH",
-                        help="GFA or an edge list, compressed or not; - is standard input")
+                        help="GFA, GBZ, FASTG, unitigs or an edge list, compressed or not; - is standard input")
     parser.add_argument("-g", dest="named_graph", metavar="GRAPH", help="another way to give the graph")
     parser.add_argument("-o", "--output", metavar="FILE",
                         help="write here, whole or not at all; .gz, .bz2, .xz and .zst compress")
@@ -126,10 +138,7 @@ def _add_common_options(parser: Parser, many: bool) -> None:
         parser.add_argument(f"--{format}", dest="input_format", action="store_const", const=format,
                             help=argparse.SUPPRESS)
 
-# %% ../../nbs/cli/options.ipynb #48f365a7
-_TAKE_MANY = ("snarls", "superbubbles", "ultrabubbles", "feedback-edges", "sites")
-
-
+# %% ../../nbs/cli/options.ipynb #0011f68c
 def _add_many_options(parser: Parser) -> None:
     group = parser.add_argument_group("many graphs")
     group.add_argument("--out-dir", metavar="FOLDER", help="write one output for each GRAPH here")
@@ -145,7 +154,7 @@ def _for_many(parser: Parser, options: dict[str, Any]) -> dict[str, Any]:
         parser.error("give either --workers or --scheduler")
     return {name: value for name, value in options.items() if value != parser.get_default(name)}
 
-# %% ../../nbs/cli/options.ipynb #eafdb866
+# %% ../../nbs/cli/options.ipynb #e9b92771
 class _Version(argparse.Action):
     def __call__(self, parser: Parser, *_: Any, **__: Any) -> None:
         print("bubblespqr", bubblespqr.__version__)
@@ -165,9 +174,9 @@ def _parsers() -> tuple[Parser, dict[str, Parser]]:
     for name, command in COMMANDS.items():
         parser = choices.add_parser(name, help=command.summary, description=f"Write {command.summary}.",
                                     **_examples([f"{name} {example}" for example in command.examples]))
-        _add_common_options(parser, many=name in _TAKE_MANY)
+        _add_common_options(parser, many=command.takes_many)
         command.add_options(parser)
-        if name in _TAKE_MANY:
+        if command.takes_many:
             _add_many_options(parser)
     return main, choices.choices
 
