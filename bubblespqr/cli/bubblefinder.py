@@ -29,12 +29,12 @@ class _Refuse(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
         parser.error(f"{self.option_strings[0]} is not supported: {self.const}")
 
-# %% ../../nbs/cli/bubblefinder.ipynb #50838572
+# %% ../../nbs/cli/bubblefinder.ipynb #8857a3a3
 class _DirectedGfa(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, options: argparse.Namespace, *_: Any, **__: Any) -> None:
-        options.input_format = "gfa"
+    def __call__(self, parser: argparse.ArgumentParser, namespace: argparse.Namespace, *_: Any, **__: Any) -> None:
+        namespace.input_format = "gfa"
         if self.const:
-            options.directed = True
+            namespace.directed = True
 
 
 def add_bubblefinder_flags(parser: argparse.ArgumentParser, command: str) -> None:

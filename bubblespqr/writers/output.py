@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Target', 'write_chunks', 'check_distinct']
 
-# %% ../../nbs/writers/output.ipynb #f71ba7d5
+# %% ../../nbs/writers/output.ipynb #484d0762
 import codecs
 import io
 import os
@@ -17,6 +17,7 @@ from contextlib import contextmanager, suppress
 from typing import IO, Any, TypeAlias
 
 from ..runtime.errors import BubbleError, printable
+from .bgzf import bgzf_chunks
 
 # %% ../../nbs/writers/output.ipynb #6276f1a3
 @contextmanager
@@ -37,9 +38,9 @@ def _replacing(path: str) -> Iterator[IO[bytes]]:
             os.unlink(hidden)
         raise
 
-# %% ../../nbs/writers/output.ipynb #f8ae8234
+# %% ../../nbs/writers/output.ipynb #0d2be7bd
 Target: TypeAlias = str | os.PathLike[str] | IO[Any] | None
-_COMPRESSIONS = {".gz": "gz", ".bz2": "bz2", ".xz": "xz", ".zst": "zst"}
+_COMPRESSIONS = {".bz2": "bz2", ".xz": "xz", ".zst": "zst"}
 
 
 @contextmanager
@@ -55,7 +56,7 @@ def _opened(path: str) -> Iterator[IO[bytes]]:
         else:
             yield stream
 
-# %% ../../nbs/writers/output.ipynb #aeee2e52
+# %% ../../nbs/writers/output.ipynb #f4833063
 def _pour(chunks: Iterable[bytes], stream: Any) -> None:
     if not hasattr(stream, "write"):
         raise BubbleError(f"expected a path or an open file to write to, not {type(stream).__name__}")
@@ -73,7 +74,7 @@ def write_chunks(chunks: Iterable[bytes], target: Target = None) -> None:
     try:
         if path is not None:
             with _opened(path) as stream:
-                _pour(chunks, stream)
+                _pour(bgzf_chunks(chunks) if path.lower().endswith((".gz", ".bgz")) else chunks, stream)
         elif target is not None and not isinstance(target, str | os.PathLike):
             _pour(chunks, target)
         elif sys.stdout is None:

@@ -60,12 +60,12 @@ def _grouped(keys: Column, items: Column, key_count: int) -> _Lists:
     offsets, indices = group_by(keys.astype(np.int32), key_count)
     return _Lists(offsets, items[indices])
 
-# %% ../../nbs/writers/spqr.ipynb #f8bf0c63
+# %% ../../nbs/writers/spqr.ipynb #4b8eb2e9
 def _components(forest: Forest) -> Column:
     "The number of each vertex's component."
     roots = column(len(forest.home))
     run(find_roots, forest.graph.size // 4)(forest.tops, forest.home, column(len(forest.tops)), roots)
-    return (np.cumsum(forest.home == NO_HOME) - 1)[roots]
+    return np.take(np.cumsum(forest.home == NO_HOME) - 1, roots)
 
 
 def _component_chunks(forest: Forest, component: Column, names: Names, infix: str) -> Iterator[bytes]:
