@@ -3,11 +3,15 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
+import numpy as np
 import pytest
 from support import ROOT, shared
 
 import bubblespqr as bs
+from bubblespqr.runtime.kernel import kernel, run
 
 HEADER = "from bubblespqr.runtime.kernel import kernel, run\n"
 CALLER = HEADER + "from inner import STEP, callee\n@kernel\ndef caller(x):\n    return callee(x) + STEP\n"
@@ -46,6 +50,61 @@ def test_a_damaged_or_unusable_cache_only_costs_time(tmp_path):
     assert python(CALL, tmp_path)[0] == "21" and python(CALL, tmp_path) == ("21", "")
     result, messages = python(CALL, tmp_path, BUBBLESPQR_CACHE=str(tmp_path / "inner.py" / "cache"))
     assert result == "21" and "cannot keep compiled code" in messages
+
+
+def test_jobs_that_start_together_leave_a_good_cache(tmp_path):
+    write_kernels(tmp_path)
+    with ThreadPoolExecutor(3) as pool:
+        assert [result for result, _ in pool.map(lambda _: python(CALL, tmp_path), range(3))] == ["21"] * 3
+    assert len(os.listdir(tmp_path / "cache")) == 1
+    quiet = CALL.replace("10**9", "1000") + "; import sys; print({'numba', 'subprocess'} & set(sys.modules))"
+    assert python("import bubblespqr.runtime.kernel as k; k._as_views = None;" + quiet, tmp_path) == ("21\nset()", "")
+
+
+def test_a_missing_compiler_is_one_line_and_can_be_done_without(tmp_path):
+    (tmp_path / "site").mkdir()
+    (tmp_path / "site" / "numba.py").write_text("raise ImportError('Numba needs NumPy 1.0 or less')")
+    (tmp_path / "graph.txt").write_text("a b\n")
+    code = ("import sys; from bubblespqr.cli import main; sys.path.insert(0, 'site')\n"
+            "try: main(['snarls', 'graph.txt'])\nexcept SystemExit as exit: print(exit.code)")
+    status, messages = python(code, tmp_path, BUBBLESPQR_JIT="always")
+    _, failure = messages.splitlines()
+    assert status == "1" and "cannot compile" in failure and "needs NumPy" in failure and "JIT=never" in failure
+    assert python(code, tmp_path, BUBBLESPQR_JIT="always", NUMBA_DISABLE_JIT="1") == ("a+\tb-", "")
+
+
+class Pair(NamedTuple):
+    first: int
+    second: int
+
+
+LETTERS, CODES = b"ACGT", (3, 5, 8)
+
+
+@kernel
+def uses_all_that_is_allowed(values, flags, x, fraction, nothing=None):
+    total = 0
+    for index, (a, b) in enumerate(zip(values, values[1:])):  # noqa: B905
+        total += index * a * b + flags[index]
+    for letter in LETTERS:
+        total += letter in (LETTERS[x], LETTERS[0])
+    found = x in CODES, nothing is None, len(values[4:2]), len(values[1:99]), 2**x, -7 // x, -7 % x, abs(-x)
+    return Pair(total, max(x, values[1])), found, fraction * x
+
+
+def test_compiled_and_interpreted_kernels_agree(monkeypatch):
+    arguments = np.arange(10, dtype=np.int32)[::2] * 10**7, np.arange(10, dtype=np.uint8)[::-2], 3, 0.5
+    monkeypatch.setenv("BUBBLESPQR_JIT", "never")
+    interpreted = run(uses_all_that_is_allowed, 0)(*arguments)
+    monkeypatch.setenv("BUBBLESPQR_JIT", "always")
+    assert repr(run(uses_all_that_is_allowed, 0)(*arguments)) == repr(interpreted)
+
+
+def test_a_kernel_that_breaks_the_rules_is_refused(monkeypatch):
+    monkeypatch.setenv("BUBBLESPQR_JIT", "always")
+    with pytest.raises(bs.BubbleError, match=r"test_kernel.py, line \d+\): Unknown attribute 'sort'") as refusal:
+        run(kernel(lambda values: values.sort()), 0)(np.arange(3))
+    assert "\n" not in str(refusal.value)
 
 
 def test_nothing_is_written_to_the_install_folder(tmp_path):
