@@ -9,10 +9,13 @@ BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 export PYTHONPATH := $(CURDIR)
 
-.PHONY: demo setup test docs export outputs readme lint clean
+.PHONY: demo lab setup test docs export outputs readme lint clean
 
 demo: $(RUNTIME)  # print the snarls of the bundled example
 	$(BIN)/python -m bubblespqr snarls examples/example.gfa
+
+lab: $(DEV)  # open the book in JupyterLab
+	$(BIN)/jupyter lab --notebook-dir . $(FLAGS) nbs/index.ipynb
 
 setup: $(DEV)  # install the tools for tests, documentation and checks
 

@@ -10,6 +10,7 @@ settings = parser["DEFAULT"]
 
 setup(
     version=settings["version"],
-    install_requires=settings["requirements"].split(),
-    extras_require={extra: settings[f"{extra}_requirements"].split() for extra in settings["extras"].split()},
+    install_requires=settings["requirements"].strip().splitlines(),
+    extras_require={extra: settings[f"{extra}_requirements"].strip().splitlines()
+                    for extra in settings["extras"].split()},
 )
