@@ -1,22 +1,23 @@
 """Measure bubblespqr and its peers, save the figures, and print them. Exits 1 if any result is wrong."""
 import argparse
 import sys
-from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from . import report, results
 from .bench import Bench
-from .graphs import GENERATOR, ROOT, SHAPES, link_count
+from .graphs import ROOT, link_count
+from .loci import REAL, loci
 from .process import Limits
-from .tools import BUBBLEFINDER, BUBBLEGUN, COMMANDS, program
+from .shapes import SHAPES
+from .tools import BILLI, BUBBLEFINDER, BUBBLEGUN, COMMANDS, GBZ_WRITER, program
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__,
                                      formatter_class=argparse.ArgumentDefaultsHelpFormatter)
     add = parser.add_argument
-    add("parts", nargs="*", default=["table"], metavar="PART", help=f"any of {', '.join(report.SECTIONS)}")
+    add("parts", nargs="*", default=["table"], metavar="PART", help=f"any of {', '.join(report.PARTS)}")
     add("--commands", nargs="+", choices=COMMANDS, default=COMMANDS, metavar="COMMAND", help="only these commands")
     add("--shapes", nargs="+", choices=SHAPES, default=SHAPES, metavar="SHAPE", help="only these shapes")
     add("--repeats", type=int, default=3, help="runs of each job")
@@ -24,6 +25,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--small", type=link_count, default="500k", help="links of the small graphs")
     add("--large", type=link_count, default="5m", help="links of the large graphs")
     add("--huge", type=link_count, default="206m", help="links of the graphs of the part `scale`")
+    add("--haplotypes", type=int, nargs=3, default=[47, 91, 465], metavar="N", help="few, usual and many haplotypes")
+    add("--loci", type=Path, metavar="FOLDER", help=f"real loci to use for invented ones: {', '.join(REAL)}, as GFA")
     add("--peer-seconds", type=float, default=60, help="stop a peer after this long")
     add("--peer-gigabytes", type=float, default=16, help="stop a peer that takes more memory")
     add("--data", type=Path, default=ROOT / "build" / "graphs", help="where graphs are generated and kept")
@@ -33,14 +36,15 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _measure(options: argparse.Namespace) -> None:
-    options.data.mkdir(parents=True, exist_ok=True)
+    data = options.data / ("real" if options.loci else "invented")
+    data.mkdir(parents=True, exist_ok=True)
     limits = Limits(options.peer_seconds, options.peer_gigabytes * 1e9)
-    machine = results.machine(options.threads)
-    with TemporaryDirectory(dir=options.data) as scratch:
-        bench = Bench(options.data, Path(scratch), options.small, options.large, options.huge, options.commands,
-                      options.shapes, options.repeats, options.threads, limits)
+    machine = f"{results.machine(options.threads)}; {data.name} loci"
+    with TemporaryDirectory(dir=data) as scratch:
+        bench = Bench(data, Path(scratch), options.loci, options.small, options.large, options.huge, options.haplotypes,
+                      options.commands, options.shapes, options.repeats, options.threads, limits)
         for part in options.parts:
-            for record in import_module(f"{__package__}.parts.{part}").records(bench):
+            for record in report.load_part(part).records(bench):
                 results.save(options.results, part, {**record, "machine": machine})
                 print(f"{part}: measured {record['command']} on {record['shape']}", file=sys.stderr)
 
@@ -48,17 +52,20 @@ def _measure(options: argparse.Namespace) -> None:
 def main() -> int:
     parser = _parser()
     options = parser.parse_args()
-    if unknown := set(options.parts) - set(report.SECTIONS):
-        parser.error(f"no part is called {unknown.pop()}; the parts are {', '.join(report.SECTIONS)}")
+    if unknown := set(options.parts) - set(report.PARTS):
+        parser.error(f"no part is called {unknown.pop()}; the parts are {', '.join(report.PARTS)}")
     if min(options.repeats, options.threads) < 1:
         parser.error("--repeats and --threads must be at least 1")
     if not options.show:
-        if not GENERATOR.exists():
-            parser.error(f"the graph generator {GENERATOR} is missing")
+        try:
+            loci(options.loci)
+        except OSError as error:
+            parser.error(f"--loci: cannot read {error.filename}: {error.strerror}")
         if not program(BUBBLEGUN):
             parser.error(f"{BUBBLEGUN} is missing: pip install -e '.[dev]'")
-        if "table" in options.parts and not program(BUBBLEFINDER):
-            print(f"{BUBBLEFINDER} is not on PATH and is left out", file=sys.stderr)
+        for peer in (BUBBLEFINDER, BILLI, GBZ_WRITER):
+            if not program(peer):
+                print(f"{peer} is not on PATH and is left out", file=sys.stderr)
         _measure(options)
     saved = results.load(options.results)
     sections = [report.section(saved, part) for part in options.parts]

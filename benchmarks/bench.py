@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 
 import psutil
 
-from .graphs import graph_file
+from .graphs import generated, short
+from .loci import loci
 from .process import Limits, Run, measure
+from .shapes import write_shape
 from .tools import OURS, command_line
 
 Record = dict[str, Any]
@@ -22,6 +24,8 @@ class Job(NamedTuple):
     shape: str
     links: int
     tool: str = OURS
+    options: tuple[str, ...] = ()  # added to the command line
+    file: Path | None = None  # in place of the shape's own
 
 
 def summary(runs: Sequence[Run]) -> Record:
@@ -38,21 +42,29 @@ def summary(runs: Sequence[Run]) -> Record:
 class Bench:
     data: Path  # the graphs
     scratch: Path  # the outputs; removed afterwards
+    loci: Path | None  # the folder of the real loci
     small: int
     large: int
     huge: int
+    haplotypes: Sequence[int]  # few, usual and many
     commands: Sequence[str]
     shapes: Sequence[str]
     repeats: int
     threads: int
     peer_limits: Limits
 
+    @property
+    def tiny(self) -> int:
+        return self.small // 10
+
     def chosen(self, commands: Sequence[str], shapes: Sequence[str]) -> list[tuple[str, str]]:
         "The pairs of one of `commands` and one of `shapes` that were asked for."
-        return [pair for pair in product(commands, shapes) if pair[0] in self.commands and pair[1] in self.shapes]
+        return [(command, shape) for command, shape in product(commands, shapes)
+                if command in self.commands and shape.partition("-")[0] in self.shapes]
 
     def graph(self, job: Job) -> Path:
-        return graph_file(self.data, job.shape, job.links)
+        return job.file or generated(self.data / f"{job.shape}.{short(job.links)}.gfa",
+                                     lambda file: write_shape(file, job.shape, job.links, loci(self.loci)))
 
     def output(self, tool: str = OURS) -> Path:
         "Where the last run of `tool` wrote its results."
@@ -66,7 +78,8 @@ class Bench:
         return Limits(self.peer_limits.seconds, min(self.peer_limits.resident_bytes, free))
 
     def line(self, job: Job, threads: int | None = None) -> list[object]:
-        return command_line(job.tool, job.command, self.graph(job), self.output(job.tool), threads or self.threads)
+        line = command_line(job.tool, job.command, self.graph(job), self.output(job.tool), threads or self.threads)
+        return [*line, *job.options]
 
     def run(self, job: Job, line: list[object] | None = None, environment: Mapping[str, str] | None = None) -> Run:
         "Run `job` once, by its usual command line or by `line`."

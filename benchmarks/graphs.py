@@ -1,16 +1,15 @@
-"""The benchmark graphs: where they are kept, how they are made, and how many bubbles a chain must have."""
-import gzip
-import random
-import runpy
-import subprocess
+"""The benchmark graphs: where they are kept, and how many bubbles a chain must have."""
 import sys
+from collections.abc import Callable
 from pathlib import Path
+from typing import BinaryIO
+
+import bubblespqr as bs
+
+from .loci import Locus
+from .shapes import chain_order
 
 ROOT = Path(__file__).resolve().parent.parent
-SHARED = ROOT.parent / "shared"
-GENERATOR = SHARED / "tools" / "make_graph.py"
-SHAPES = ("chain", "tangle", "assembly", "nested", "ladder", "tips")
-LOCI = ("DRB1-3123", "LPA", "chr6.C4", "cactus-BRCA2")
 UNITS = {"m": 1_000_000, "k": 1_000, "": 1}
 
 
@@ -27,31 +26,24 @@ def short(links: int) -> str:
     return next(f"{links // size}{unit}" for unit, size in UNITS.items() if links % size == 0)
 
 
-def graph_file(folder: Path, shape: str, links: int) -> Path:
-    "The file of that shape and size in `folder`, generated if it is not there."
-    path = folder / f"{shape}.{short(links)}.gfa"
+def generated(path: Path, write: Callable[[BinaryIO], object]) -> Path:
+    "`path`, which `write` fills if it is not there."
     if not path.exists():
         print(f"generating {path}", file=sys.stderr)
         unfinished = path.with_suffix(".unfinished")
         with unfinished.open("wb") as file:
-            subprocess.run([sys.executable, GENERATOR, shape, str(links)], stdout=file, check=True)
+            write(file)
         unfinished.replace(path)
     return path
 
 
-def chain_count(command: str, links: int) -> int:
-    """How many bubbles `command` must find in the chain of `links` links, from the known answers for its loci.
+def chain_count(command: str, links: int, loci: list[Locus]) -> int:
+    """How many bubbles `command` must find in the chain of `links` links, from what it finds in each locus alone.
 
-    The generator joins a tip of each locus to a tip of the next. That keeps every bubble of both, and the
-    joining link is one more. The loci are drawn here as the generator draws them.
+    A chain joins a tip of each locus to a tip of the next. That keeps every bubble of both, and the joining link
+    is one more.
     """
-    locus = runpy.run_path(str(GENERATOR))["locus"]
-    sizes = [len(locus(name)) for name in LOCI]
-    answers = [(SHARED / "expected" / f"{name}.{command}.tsv.gz").read_bytes() for name in LOCI]
-    counts = [len(gzip.decompress(answer).splitlines()) for answer in answers]
-    draws, total = random.Random(1), -1
-    while links > 0:
-        pick = draws.randrange(len(LOCI))
-        links -= sizes[pick]
-        total += counts[pick] + 1
-    return total
+    graphs = [bs.Graph.from_edges(((a >> 1, "+-"[a & 1]), (b >> 1, "-+"[b & 1])) for a, b in locus.links.tolist())
+              for locus in loci]
+    counts = [len(getattr(bs, f"find_{command}")(graph)) for graph in graphs]
+    return sum(counts[index] + 1 for index in chain_order(links, loci)) - 1

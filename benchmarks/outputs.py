@@ -26,6 +26,14 @@ def bubblegun_rows(path: Path) -> RowSet:
     return {_row([end.encode() for end in bubble["ends"]]) for chain in chains for bubble in chain["bubbles"]}
 
 
+def billi_rows(path: Path) -> RowSet:
+    "Its panbubbles, each of which is given by the step that enters it and the step that leaves it."
+    with path.open("rb") as lines:
+        steps = (line.split()[4:6] for line in lines if line.startswith(b"BB"))
+        return {_row([first[1:] + (b"+" if first.startswith(b">") else b"-"),
+                      last[1:] + (b"-" if last.startswith(b">") else b"+")]) for first, last in steps}
+
+
 def unsigned(rows: RowSet) -> RowSet:
     "Rows of sides as rows of segment names, which is all that both peers print of a superbubble."
     return {_row([side[:-1] for side in row.split()]) for row in rows}
@@ -56,3 +64,23 @@ def pair_count(path: Path) -> int:
             sizes = np.diff(np.flatnonzero(separators == ord("\n")), prepend=-1)
             total += int((sizes * (sizes - 1) // 2).sum())
     return total
+
+
+def rebuilt_haplotypes(vcf: Path, contig: str, reference: bytes, wanted: list[tuple[str, int]]) -> list[bytes]:
+    "What the top-level records of `contig` make of `reference`, for each sample and which of its haplotypes."
+    built, done, start = [bytearray() for _ in wanted], 0, contig.encode() + b"\t"
+    with vcf.open("rb") as lines:
+        header = next(line for line in lines if line.startswith(b"#CHROM")).decode().split()
+        columns = [header.index(sample) for sample, _ in wanted]
+        for line in lines:
+            if not line.startswith(start):
+                continue
+            fields = line.split(b"\t", max(columns) + 1)
+            if b"LV=0" not in fields[7].split(b";"):
+                continue
+            position, alleles = int(fields[1]) - 1, [fields[3], *fields[4].split(b",")]
+            for bases, column, (_, copy) in zip(built, columns, wanted, strict=True):
+                allele = fields[column].strip().split(b"|")[copy]
+                bases += reference[done:position] + (b"?" if allele == b"." else alleles[int(allele)])
+            done = position + len(fields[3])
+    return [bytes(bases) + reference[done:] for bases in built]

@@ -1,17 +1,18 @@
 """The growth of time and memory on every shape, as one picture."""
-from io import StringIO
+from io import BytesIO
 
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from .bench import Record
-from .graphs import SHAPES, short
+from .graphs import short
+from .shapes import SHAPES
 from .tools import COMMANDS
 
-COLOURS = dict(zip(COMMANDS, ["#0072b2", "#d55e00", "#009e73", "#999999", "#cc79a7"], strict=True))
-MARKERS = dict(zip(COMMANDS, "os^vD", strict=True))
+COLOURS = dict(zip(COMMANDS, ["#0072b2", "#d55e00", "#009e73", "#999999", "#cc79a7", "#e69f00", "#56b4e9", "#000000"],
+                   strict=True))
+MARKERS = dict(zip(COMMANDS, "os^vDx+*", strict=True))
 
 
 def _panel(axes: Axes, records: list[Record], key: str, unit: float) -> None:
@@ -33,8 +34,8 @@ def _panel(axes: Axes, records: list[Record], key: str, unit: float) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def growth_plot(records: list[Record]) -> str:
-    "An SVG with a column per shape: seconds above, peak memory below."
+def growth_plot(records: list[Record]) -> bytes:
+    "A PNG with a column per shape: seconds above, peak memory below."
     figure = Figure(figsize=(9, 5), layout="constrained")
     grid = figure.subplots(2, len(SHAPES), sharex="col", sharey="row")
     for row, (key, unit, label) in zip(grid, [("seconds", 1, "seconds"), ("peak_bytes", 1e9, "peak GB")], strict=True):
@@ -45,8 +46,6 @@ def growth_plot(records: list[Record]) -> str:
         top.set_title(shape)
         bottom.set_xlabel("links")
     lines = {str(line.get_label()): line for axes in figure.axes for line in axes.get_lines()}
-    figure.legend(lines.values(), lines.keys(), loc="outside lower center", ncols=max(len(lines), 1), frameon=False)
-    text = StringIO()
-    with rc_context({"svg.hashsalt": "growth", "svg.fonttype": "none"}):  # the same figures give the same bytes
-        figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
-    return text.getvalue()
+    figure.legend(lines.values(), lines.keys(), loc="outside lower center", ncols=5, frameon=False)
+    figure.savefig(picture := BytesIO(), format="png", dpi=110, metadata={"Software": None})
+    return picture.getvalue()

@@ -6,11 +6,13 @@ from importlib.metadata import version
 from pathlib import Path
 from subprocess import check_output
 
-from .outputs import bubblefinder_rows, bubblegun_rows, difference, inward, our_rows, unsigned
+from .outputs import billi_rows, bubblefinder_rows, bubblegun_rows, difference, inward, our_rows, unsigned
 
 OURS, BUBBLEFINDER, BUBBLEGUN = "bubblespqr", "BubbleFinder", "BubbleGun"
+BILLI, GBZ_WRITER = "billi", "gfa2gbwt"
 FINDERS = ("snarls", "ultrabubbles", "superbubbles")
-COMMANDS = (*FINDERS, "feedback-edges", "sites")
+PANBUBBLE_FINDERS = ("panbubbles", "bibubbles", "hairpins")
+COMMANDS = (*FINDERS, *PANBUBBLE_FINDERS, "feedback-edges", "sites")
 
 
 def program(peer: str) -> str | None:
@@ -23,12 +25,15 @@ def command_line(tool: str, command: str, graph: Path, output: Path, threads: in
         return [program(tool), command, "-g", graph, "-o", output, "-T", "-j", threads]
     if tool == BUBBLEGUN:
         return [program(tool), "-g", graph, "--log_file", f"{output}.log", "bchains", "--bubble_json", output]
+    if tool == BILLI:  # it writes to standard output; the shell becomes billi, so that is what gets measured
+        return ["sh", "-c", 'exec "$0" decompose --exact --iWalk -i "$1" > "$2"', program(tool), graph, output]
     return [sys.executable, "-m", OURS, command, graph, "-o", output, "-j", threads]
 
 
 def compare(peer: str, command: str, ours: Path, theirs: Path) -> dict[str, int]:
     "How many rows both tools wrote, and how many only one of them."
-    rows, peer_rows = our_rows(ours), bubblegun_rows(theirs) if peer == BUBBLEGUN else bubblefinder_rows(theirs)
+    read = {BUBBLEFINDER: bubblefinder_rows, BUBBLEGUN: bubblegun_rows, BILLI: billi_rows}[peer]
+    rows, peer_rows = our_rows(ours), read(theirs)
     return difference(unsigned(rows) if command == "superbubbles" else rows,
                       inward(peer_rows, rows) if command == "ultrabubbles" else peer_rows)
 

@@ -1,12 +1,11 @@
 """The benchmark measures what it says, and notices wrong results. No test here depends on speed."""
-import json
 import subprocess
 import sys
 
 import pytest
-from support import ROOT, shared
+from support import ROOT
 
-from benchmarks import graphs, outputs, report, results
+from benchmarks import outputs, report, results
 from benchmarks.plot import growth_plot
 from benchmarks.process import Limits, measure
 
@@ -44,10 +43,16 @@ def test_rows_are_compared_as_sets(tmp_path):
     assert outputs.pair_count(ours) == 1 + 6 + 1
 
 
-def test_the_loci_imply_the_known_counts():
-    header, chain, *_ = (line.split("\t") for line in shared("expected/counts.tsv").read_text().splitlines())
-    for command in ("snarls", "ultrabubbles"):
-        assert graphs.chain_count(command, 500_000) == int(chain[header.index(command)])
+def test_billi_names_a_panbubble_by_two_steps(tmp_path):
+    (tmp_path / "out").write_text("CC\tBB\tbbID\nBB\t0\t2\tBB:1\t<f\t<d\t-1\nBB\t1\t1\t-1\t>a\t>c\t-1\n")
+    assert outputs.billi_rows(tmp_path / "out") == {b"d+ f-", b"a+ c-"}
+
+
+def test_haplotypes_are_rebuilt_from_the_top_level_records(tmp_path):
+    (tmp_path / "vcf").write_text("\n".join("\t".join(line.split()) for line in [
+        "#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT x", "c 2 . CG C,T . . LV=0 GT 1|2", "c 3 . G A . . LV=1 GT 1|1",
+        "c 5 . A T . . LV=0 GT 0|.", "d 1 . A T . . LV=0 GT 1|1"]))
+    assert outputs.rebuilt_haplotypes(tmp_path / "vcf", "c", b"ACGTAC", [("x", 0), ("x", 1)]) == [b"ACTAC", b"ATT?C"]
 
 
 def run(seconds, gigabytes=1, **more):
@@ -55,7 +60,7 @@ def run(seconds, gigabytes=1, **more):
 
 
 def table(ours, only_theirs=0):
-    theirs = run(9, 4, rows={"both": 5, "only_ours": 0, "only_theirs": only_theirs})
+    theirs = run(18, 4, rows={"both": 5, "only_ours": 0, "only_theirs": only_theirs})
     record = {"command": "snarls", "shape": "chain", "size": "large", "links": 5_000_000,
               "tools": {"bubblespqr": ours, "BubbleFinder": theirs}}
     return report.section({"table": [record]}, "table")
@@ -64,8 +69,8 @@ def table(ours, only_theirs=0):
 def test_the_report_says_where_we_miss_lose_or_err():
     assert not table(run(3)).misses and not table(run(3)).faults
     assert table(run(4)).misses == [
-        "`snarls` on `chain`, 5 M links: the speed-up is 2.25×; the target is at least 3×."]
-    assert "**we lose**, BubbleFinder is faster" in table(run(10)).misses[1]
+        "`snarls` on `chain`, 5 M links: the speed-up is 4.50×; the target is at least 6×."]
+    assert "**we lose**, BubbleFinder is faster" in table(run(20)).misses[1]
     assert "**we lose**, BubbleFinder takes less memory" in table(run(3, 5)).misses[1]
     assert "1 only theirs" in table(run(3), only_theirs=1).faults[0]
     assert table({"status": "failed", "seconds": 1, "messages": "why"}).faults[0].endswith("failed. why")
@@ -80,18 +85,24 @@ def test_the_report_notices_wrong_counts_and_bytes():
         assert len(report.section({part: [record]}, part).faults) == 1
 
 
-def test_every_part_runs_on_tiny_graphs(tmp_path):
-    shared("tools/make_graph.py")
+@pytest.mark.parametrize("parts, narrowed", [
+    ("table", "--commands superbubbles --shapes chain"),
+    ("growth stages threads scale startup", "--commands snarls --shapes chain"),
+    ("closed cores small", "--commands ultrabubbles --shapes chain"),
+    ("haplotypes haplotype_scale", "--haplotypes 3 5 7"),
+])
+def test_every_part_runs_on_tiny_graphs(parts, narrowed, tmp_path):
     saved = tmp_path / "results.json"
-    line = [sys.executable, "-m", "benchmarks", "--data", tmp_path, "--results", saved, "--repeats", "1",
-            "--small", "1k", "--large", "2k", "--huge", "6k"]
-    for chosen in ("table --commands superbubbles --shapes chain",
-                   "growth stages threads scale --commands snarls --shapes chain",
-                   "startup --commands snarls"):
-        done = subprocess.run(line + chosen.split(), cwd=ROOT, capture_output=True, text=True)
-        assert done.returncode == 0 and "Not measured" not in done.stdout, done.stdout + done.stderr
+    line = [sys.executable, "-m", "benchmarks", *parts.split(), *narrowed.split(), "--data", tmp_path, "--results",
+            saved, "--repeats", "1", "--small", "1k", "--large", "2k", "--huge", "9k"]
+    done = subprocess.run(line, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0 and "Not measured" not in done.stdout, done.stdout + done.stderr
     found = results.load(saved)
-    assert set(found) == set(report.SECTIONS), json.dumps(found)
-    assert found["table"][0]["tools"]["BubbleGun"]["rows"]["both"] > 1000
-    assert found["scale"][0]["count"] == found["scale"][0]["expected_count"] > 2506
-    assert "snarls" in growth_plot(found["growth"])
+    assert set(found) == set(parts.split())
+    if "table" in found:
+        assert found["table"][0]["tools"]["BubbleGun"]["rows"]["both"] > 1000
+    if "scale" in found:
+        assert found["scale"][0]["count"] == found["scale"][0]["expected_count"] > 2000
+        assert growth_plot(found["growth"]) != growth_plot([])
+    if "haplotypes" in found:
+        assert found["haplotype_scale"][1]["rebuilt"] == 10

@@ -6,15 +6,15 @@ import time
 from collections.abc import Iterator
 
 from ..bench import Bench, Job, Record, summary
-from ..graphs import SHAPES
 from ..process import Run
+from ..report import Section, millions
+from ..shapes import SHAPES
 from ..tools import FINDERS
 
 
 def _steps(command: str, path: str, output: str, threads: int) -> Iterator[str]:
     "Do the work of `command`, and yield the name of each stage when it is over."
     import bubblespqr
-    import bubblespqr.runtime.compiler
     from bubblespqr.writers.bubbles import row_chunks
     from bubblespqr.writers.output import write_chunks
 
@@ -44,6 +44,14 @@ def records(bench: Bench) -> Iterator[Record]:
         failed = [run for run in runs if run.status != "ok"]
         yield {"command": command, "shape": shape, "links": bench.large, "run": summary(failed or runs),
                "stages": {} if failed else _medians(runs)}
+
+
+def render(out: Section, records: list[Record]) -> None:
+    for record in records:
+        if out.finished(record, record["run"]):
+            out.rows.append({"Shape": f"`{record['shape']}`", "Command": record["command"],
+                             "Links": millions(record["links"]),
+                             **{stage: f"{seconds:.2f} s" for stage, seconds in record["stages"].items()}})
 
 
 if __name__ == "__main__":

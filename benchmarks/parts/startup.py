@@ -1,18 +1,27 @@
-"""The first run ever, with an empty compile cache: on a real locus, and on a graph that is worth compiling for."""
+"""How long each command takes to compile, with an empty cache."""
 from collections.abc import Iterator
 from tempfile import mkdtemp
 
 from ..bench import Bench, Job, Record, summary
-from ..graphs import SHARED
-from ..process import measure
-from ..tools import COMMANDS, OURS, command_line
+from ..pangenome import Pangenome
+from ..report import Section, was_refused
+from ..tools import COMMANDS
+from .haplotypes import pangenome_job
 
 
 def records(bench: Bench) -> Iterator[Record]:
-    for command, shape in bench.chosen(COMMANDS, ["tangle"]):
-        empty_cache = {"BUBBLESPQR_CACHE": mkdtemp(dir=bench.scratch)}
-        on_locus = command_line(OURS, command, SHARED / "graphs" / "LPA.gfa.gz", bench.output(), bench.threads)
-        locus = measure(on_locus, bench.limits(), empty_cache)
-        first, second = (bench.run(Job(command, shape, bench.small), environment=empty_cache) for _ in range(2))
-        yield {"command": command, "shape": shape, "links": bench.small,
-               "locus": summary([locus]), "first": summary([first]), "second": summary([second])}
+    jobs = [Job(command, shape, bench.tiny) for command, shape in bench.chosen(COMMANDS, ["tangle"])]
+    if "sites" in bench.commands:
+        jobs.append(pangenome_job(bench, "variants", Pangenome(bench.tiny, bench.haplotypes[0])))
+    for job in jobs:
+        empty_cache = {"BUBBLESPQR_CACHE": mkdtemp(dir=bench.scratch), "BUBBLESPQR_JIT": "always"}
+        first, second = (summary([bench.run(job, environment=empty_cache)]) for _ in range(2))
+        yield {"command": job.command, "shape": job.shape, "links": job.links, "first": first, "second": second}
+
+
+def render(out: Section, records: list[Record]) -> None:
+    for record in records:
+        first, second = record["first"], record["second"]
+        if out.finished(record, *(run for run in (first, second) if not was_refused(run))):
+            compiling = first["seconds"] - second["seconds"]
+            out.rows.append({"Command": record["command"], "Compiling": f"{compiling:.1f} s"})
