@@ -5,15 +5,10 @@
 # %% auto #0
 __all__ = ['is_ultrabubble', 'ultrabubbles_by_definition', 'find_ultrabubbles']
 
-# %% ../nbs/04_ultrabubbles.ipynb #585faf72
-from .core.bubbles import Bubbles
+# %% ../nbs/04_ultrabubbles.ipynb #a5fc723d
 from .core.graph import Graph, GraphLike
 from .preliminaries import Edge, cycloids, is_tip, split, vertex_of
-from .runtime.progress import progress
 from .snarls import is_snarl, snarl_component, snarls_by_definition
-from .spqr.findings import pairs_of
-from .spqr.forest import Forest, spqr_forest
-from .superbubbles import closed_channels
 
 # %% ../nbs/04_ultrabubbles.ipynb #d3df580c
 def _inside_edges(edges: list[Edge], a: str, b: str) -> list[Edge]:
@@ -35,6 +30,13 @@ def is_ultrabubble(graph: Graph, a: str, b: str) -> bool:
 def ultrabubbles_by_definition(graph: Graph) -> set[frozenset[str]]:
     "All ultrabubbles, by trying every snarl."
     return {pair for pair in snarls_by_definition(graph) if _flows_through(list(graph.edges()), *pair)}
+
+# %% ../nbs/04_ultrabubbles.ipynb #d746efed
+from .core.bubbles import Bubbles
+from .runtime.progress import progress
+from .spqr.findings import pairs_of
+from .spqr.forest import Forest, spqr_forest
+from .superbubbles import closed_channels
 
 # %% ../nbs/04_ultrabubbles.ipynb #30f5b3be
 @progress("finding ultrabubbles")

@@ -8,10 +8,12 @@ import pytest
 from support import all_bidirected, all_directed, unordered
 
 import bubblespqr as bs
+from bubblespqr.core.doubling import doubled
 from bubblespqr.preliminaries import cycloids, flip, is_tip, opposite, vertex_of
+from bubblespqr.runtime import threads
 from bubblespqr.snarls import snarl_component, snarl_findings, snarls_by_definition
 from bubblespqr.spqr.findings import CASES
-from bubblespqr.spqr.forest import Forest
+from bubblespqr.spqr.forest import Forest, RenumberedForest, over_blocks
 from bubblespqr.spqr.tree import S, Tree, poles_of
 from bubblespqr.superbubbles import superbubbles_by_definition
 from bubblespqr.ultrabubbles import ultrabubbles_by_definition
@@ -24,8 +26,8 @@ FINDERS = {
 each_kind = pytest.mark.parametrize("kind", FINDERS)
 
 
-def chorded_ring(seed, size):
-    "A ring with chords and some arcs drawn out: the rigid parts without tips that Phase 2 finds hardest."
+def chorded_cycle(seed, size):
+    "A cycle with chords and some arcs drawn out: the rigid parts without tips that Phase 2 finds hardest."
     rng = random.Random(seed)
     count = rng.randint(4, max(4, size - 3))
     arcs = [(v, (v + 1) % count) for v in range(count)] + [rng.sample(range(count), 2) for _ in range(count)]
@@ -38,7 +40,7 @@ def chorded_ring(seed, size):
 
 def sample(count, size=8):
     for seed in range(count):
-        yield chorded_ring(seed, size) if seed % 5 == 0 else bs.random_graph(seed, size, directed=seed % 4 == 0)
+        yield chorded_cycle(seed, size) if seed % 5 == 0 else bs.random_graph(seed, size, directed=seed % 4 == 0)
 
 
 def check(kind, graphs, monkeypatch):
@@ -73,18 +75,18 @@ def test_the_sample_reaches_every_snarl_case_and_reports_each_once():
     seen = Counter()
     for graph in sample(4000):
         forest = bs.spqr_forest(graph)
-        findings, tip_sets = snarl_findings(forest)
-        assert 2 * findings.reports.sum() == (findings.partner >= 0).sum()
-        seen.update(case for case, count in zip(CASES, findings.reports, strict=True) if count)
+        findings, tip_sets = snarl_findings(forest, traced=True)
+        assert (findings.reports == (findings.partner >= 0)).all()
+        seen.update({CASES[case] for case in findings.case[findings.partner >= 0]})
         seen.update("tip pair" if len(row) == 2 else "tip set" for row in tip_sets)
         seen.update("loop" if a != b else "hairpin" for a, b in graph.edges() if vertex_of(a) == vertex_of(b))
         earlier = set()
         for block in (block.subgraph() for block in forest.blocks):
             mixed = [v for v in block.vertices() if not is_tip(block.edges(), v)]
             seen["dangling"] += not earlier.isdisjoint(mixed)
-            seen["two-vertex ring"] += block.vertex_count == block.edge_count == len(mixed) == 2
+            seen["two-vertex cycle"] += block.vertex_count == block.edge_count == len(mixed) == 2
             earlier.update(mixed)
-    cases = [*CASES[:4], "tip pair", "tip set", "loop", "hairpin", "dangling", "two-vertex ring"]
+    cases = [*CASES[:4], "tip pair", "tip set", "loop", "hairpin", "dangling", "two-vertex cycle"]
     assert all(seen[case] >= 3 for case in cases), seen
 
 
@@ -112,7 +114,7 @@ def test_states_equal_their_definition_and_reach_every_branch(jit):
                         else ("feedback" if upward and phases.state(edge.twin).acyclic else "sweep", state.acyclic))
                 seen[1 + upward, rule] += 1
         bubbles = bs.find_ultrabubbles(phases.forest)
-        assert phases._findings.reports.sum() == len(bubbles)
+        assert phases._findings.reports.sum() == 2 * len(bubbles)
         for bubble in bubbles:
             node, case = phases.found_by(*bubble)
             seen[3, case] += 1
@@ -186,6 +188,39 @@ def test_theorems_that_link_the_chapters():
             edges = set(map(frozenset, graph.edges()))
             plain = {frozenset(pair) for pair in ultrabubbles if frozenset(map(opposite, pair)) not in edges}
             assert plain == superbubbles_by_definition(graph)
+
+
+def folded(seed):
+    "A random graph with its tips folded back or tied to each other, so that it is rich in pouches."
+    rng, edges = random.Random(seed), list(bs.random_graph(seed, size=12).edges())
+    free = sorted({opposite(side) for edge in edges for side in edge if is_tip(edges, vertex_of(side))})
+    for side in free[rng.randrange(2):]:
+        edges += rng.choice([[(side, side)], [(side, f"{side}fold+"), (side, f"{side}fold-")], [(side, free[-1])]])
+    return bs.Graph.from_edges(edges)
+
+
+def test_superbubbles_are_those_of_the_doubled_graph(jit):
+    turning = Counter()
+    for graph in map(folded, range(400)):
+        expected = {frozenset((s[:-1], opposite(t[:-1]))) for s, t in bs.find_superbubbles(doubled(graph))}
+        for forest in (bs.spqr_forest(graph), RenumberedForest(graph)):
+            assert set(map(frozenset, bs.find_superbubbles(forest))) == expected, list(graph.edges())
+        turning[sum(len(pair) == 1 for pair in expected)] += 1
+    assert turning[1] > 50 and turning[2] > 10
+
+
+@each_kind
+def test_results_do_not_depend_on_the_shares(kind, jit, monkeypatch):
+    "The graphs all hang from one vertex, so that different shares meet there."
+    graph = bs.Graph.from_edges([side if side[:-1] == "v0" else f"{number}.{side}" for side in edge]
+                                for number, each in enumerate(sample(150, size=12)) for edge in each.edges())
+    find = FINDERS[kind][0]
+    expected = list(find(graph))
+    monkeypatch.setattr(threads, "LIGHTEST_SHARE", 10)
+    with threads.using_threads(3):
+        forest = bs.spqr_forest(graph)
+        assert len(over_blocks(forest, lambda share: share)) > 10
+        assert list(find(forest)) == expected
 
 
 @each_kind
