@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Input', 'Job', 'run_job', 'bubbles', 'feedback_edges', 'spqr']
 
-# %% ../../nbs/cli/commands.ipynb #7ee93720
+# %% ../../nbs/cli/commands.ipynb #be94cdc1
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -32,7 +33,7 @@ class Input(NamedTuple):
         "The graph, with the parts of its genome that these flags of `read` ask for."
         return read(self.source, self.threads, format=self.format, **parts)
 
-# %% ../../nbs/cli/commands.ipynb #79f2e23d
+# %% ../../nbs/cli/commands.ipynb #858e3300
 class Job(NamedTuple):
     "One run of one command."
 
@@ -48,15 +49,12 @@ def run_job(job: Job) -> None:
     producer: Callable[..., Iterable[bytes]] = getattr(import_module(module), function)
 
     def chunks() -> Iterator[bytes]:
-        with using_threads(job.input.threads):
-            yield from producer(job.input, **job.options)
+        yield from producer(job.input, **job.options)
 
     check_distinct(job.input.source, job.output)
-    if job.output in (None, "-"):  # a progress line would get between the results
+    is_printed = job.output in (None, "-")  # a progress line would get between the results
+    with using_threads(job.input.threads), nullcontext() if is_printed else progress("writing"):
         write_chunks(chunks(), job.output)
-    else:
-        with progress("writing"):
-            write_chunks(chunks(), job.output)
 
 # %% ../../nbs/cli/commands.ipynb #6b469b2c
 def bubbles(input: Input, kind: str, count: bool = False, nontrivial: bool = False, include_trivial: bool = False,
