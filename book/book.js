@@ -16,9 +16,25 @@ for (const formula of document.querySelectorAll(".math.inline")) {
   }
 }
 
-// A wide picture shrinks only while its labels can be read, and then scrolls.
-for (const picture of document.querySelectorAll(".cell-output-display > svg[width]")) {
-  picture.style.minWidth = `${0.65 * parseFloat(picture.getAttribute("width"))}px`;
+// A wide picture shrinks to fit the page. A tap shows it at full size, to scroll, and another shrinks it again.
+for (const picture of document.querySelectorAll(".cell-output-display img")) {
+  picture.addEventListener("click", () => picture.classList.toggle("full-size"));
+}
+
+// One switch folds all the code of a page, and is remembered from page to page.
+const code = [...document.querySelectorAll("details.code-fold[open]")];
+if (code.length) {
+  const button = Object.assign(document.createElement("button"), { id: "fold-code", className: "btn btn-sm" });
+  const fold = (isFolded) => {
+    for (const cell of code) cell.open = !isFolded;
+    button.textContent = isFolded ? "Show all code" : "Fold all code";
+    button.onclick = () => {
+      fold(!isFolded);
+      localStorage.setItem("code", isFolded ? "shown" : "folded");
+    };
+  };
+  document.querySelector("#title-block-header").append(button);
+  fold(localStorage.getItem("code") === "folded");
 }
 
 // A page opened from disk may not fetch the search index, but it may load it as a script.

@@ -17,6 +17,7 @@ from book.statements import link_statements
 
 HEADING = re.compile(r"# (?P<title>.+)\n+> (?P<description>.+)\n*")
 IMPORTS = re.compile(r"((import |from |if TYPE_CHECKING:| |\)).*\n|\n)+")
+DEFINED = re.compile(r"^(?:def|class) (\w+)", re.M)
 REFERENCE = "guides/reference.ipynb"
 
 
@@ -33,12 +34,19 @@ def _lift_heading(page: str, notebook: Notebook) -> list[str]:
     return []
 
 
+def _summary(source: str) -> str:
+    "What stands for a cell when it is folded: the names that it defines."
+    names = ", ".join(DEFINED.findall(source))
+    return f"Code: {names}" if names else "Code"
+
+
 def _style_code(notebook: Notebook) -> None:
-    "Fold each cell that only imports, and label the exported cells for the style sheet."
+    "Let all code fold, fold the cells that only import, and label the exported cells for the style sheet."
     for number, cell in enumerate(notebook.cells):
         if cell.cell_type == "code" and cell.source:
-            if IMPORTS.fullmatch(cell.source + "\n"):
-                cell.source = f"#| code-fold: true\n#| code-summary: Imports\n{cell.source}"
+            only_imports = IMPORTS.fullmatch(cell.source + "\n")
+            fold, summary = ("true", "Imports") if only_imports else ("show", _summary(cell.source))
+            cell.source = f'#| code-fold: {fold}\n#| code-summary: "{summary}"\n{cell.source}'
             if cell.metadata.get("exported"):
                 cell.source = f"#| label: exported-{number}\n{cell.source}"
 

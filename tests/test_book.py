@@ -80,8 +80,13 @@ def site(tmp_path_factory):
     return folder / "_docs"
 
 
-def test_every_page_opens_with_its_maths_typeset(site, page):
-    formulas = 0
+PHONE = {"width": 390, "height": 800}
+TOO_WIDE = "pictures => pictures.filter(picture => picture.getBoundingClientRect().right > innerWidth).length"
+
+
+def test_every_page_opens_on_a_phone_with_its_maths_typeset_and_its_figures_whole(site, page):
+    formulas = figures = 0
+    page.set_viewport_size(PHONE)
     for notebook in read_book():
         page.goto((site / notebook).with_suffix(".html").as_uri())
         page.evaluate("window.MathJax.startup.promise")
@@ -89,7 +94,27 @@ def test_every_page_opens_with_its_maths_typeset(site, page):
         assert page.locator("mjx-merror").all_text_contents() == [], notebook
         assert page.locator(".math:not(:has(mjx-math))").all_text_contents() == [], notebook
         formulas += page.locator(".math").count()
-    assert formulas > 100
+        pictures = page.locator(".cell-output-display :is(img, svg)")
+        assert pictures.evaluate_all(TOO_WIDE) == 0, notebook
+        figures += pictures.count()
+    assert formulas > 100 and figures > 45
+
+
+def test_code_folds_figures_enlarge_and_the_sidebar_is_below_the_header(site, page):
+    page.set_viewport_size(PHONE)
+    page.goto((site / "view/graphs.html").as_uri())
+    assert page.locator("pre.sourceCode:visible").count() > 5
+    page.get_by_role("button", name="Fold all code").click()
+    page.goto((site / "view/draw.html").as_uri())
+    expect(page.locator("pre.sourceCode:visible")).to_have_count(0)
+    page.get_by_text("Code: draw").click()
+    expect(page.locator("pre.sourceCode:visible")).to_contain_text("def draw")
+    figure = page.locator(".cell-output-display img").first
+    figure.click()
+    assert figure.bounding_box()["width"] > PHONE["width"]
+    page.locator(".quarto-secondary-nav button").first.click()
+    header, sidebar = (page.locator(part).bounding_box() for part in ("#quarto-header", "#quarto-sidebar"))
+    assert sidebar["y"] == pytest.approx(header["height"], abs=1) and sidebar["height"] < PHONE["height"]
 
 
 def test_search_and_lemma_links_lead_to_their_places(site, page):
