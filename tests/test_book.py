@@ -74,10 +74,18 @@ def test_the_bundled_graphs_are_what_they_claim():
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
+def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
-    assert build(folder) == []
-    return folder / "_docs"
+    return folder / "_docs", build(folder)
+
+
+@pytest.fixture
+def site(built):
+    return built[0]
+
+
+def test_the_site_has_no_broken_link_or_citation(built):
+    assert built[1] == []
 
 
 PHONE = {"width": 390, "height": 800}
