@@ -133,7 +133,7 @@ def test_search_and_lemma_links_lead_to_their_places(site, page):
     mention = page.locator("main p a[href*='01_preliminaries.html#lemma-']", has_text="Lemma ").first
     name = mention.inner_text()
     mention.click()
+    page.wait_for_url("**/01_preliminaries.html#*")
     expect(page.locator(".statement:target")).to_contain_text(name)
-    page.wait_for_load_state()
     page.evaluate("window.MathJax.startup.promise")
     expect(page.locator(".statement:target")).to_be_in_viewport()

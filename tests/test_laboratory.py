@@ -1,9 +1,12 @@
-"""The laboratory in Voilà, clicked in a real browser; and its panels on many graphs, without one."""
+"""The laboratory in JupyterLab and Voilà, clicked in a real browser; and its panels on many graphs, without one."""
+import json
 import os
+import secrets
 import socket
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
 import pytest
 from fastcore.nbio import mk_cell, new_nb, write_nb
@@ -13,44 +16,61 @@ from support import ROOT, shared
 import bubblespqr as bs
 from bubblespqr.core.examples import sketch
 from bubblespqr.laboratory.edit_tab import EXAMPLES, EditPanel
+from bubblespqr.laboratory.sites_tab import SitesPanel
 from bubblespqr.laboratory.steps_tab import StepsPanel
 from bubblespqr.laboratory.study import Study
 from bubblespqr.laboratory.trees_tab import TreesPanel
 from bubblespqr.laboratory.why_not_tab import WhyPanel
 from bubblespqr.view import layout
 from bubblespqr.view.picture import BLUE, ORANGE, TINT
+from bubblespqr.view.summary import summary
 
 HOSTILE = "<script>alert(1)</script>"
-STOPWATCH = """() => {
-    let start = null;
-    window.times = [];
-    for (const type of ["pointerdown", "keydown"]) addEventListener(type, () => { start = performance.now(); }, true);
-    new MutationObserver(changes => {
-        if (start === null || !changes.some(change => change.target.matches(".widget-tab .bubblespqr"))) return;
-        times.push(Math.round(performance.now() - start));
-        start = null;
-    }).observe(document.body, {childList: true, subtree: true});
-}"""
+TOKEN = secrets.token_hex()
 
 
-@pytest.fixture(scope="module")
-def voila(tmp_path_factory):
-    "A folder, and the address at which Voilà serves its notebooks."
-    folder = tmp_path_factory.mktemp("voila")
+@contextmanager
+def serving(folder, program, *options):
+    "The address at which `program` serves the notebooks of `folder`. It sees none of the user's settings."
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    command = [sys.executable, "-m", "voila", str(folder), "--no-browser", "--Voila.ip=127.0.0.1", f"--port={port}",
-               "--port_retries=0", "--show_tracebacks=True"]
+    command = [sys.executable, "-m", program, str(folder), "--no-browser", f"--port={port}", *options]
+    private = {f"JUPYTER_{part}_DIR": str(folder / f".{part.lower()}") for part in ("CONFIG", "DATA")}
     with open(folder / "log", "w") as log:
-        server = subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(ROOT)}, stdout=log, stderr=log)
+        server = subprocess.Popen(command, env=os.environ | private | {"PYTHONPATH": str(ROOT)}, stdout=log, stderr=log)
     try:
         while server.poll() is None and "is running at" not in (folder / "log").read_text():
             time.sleep(0.1)
         assert server.poll() is None, (folder / "log").read_text()
-        yield folder, f"http://127.0.0.1:{port}"
+        expect.set_options(timeout=60_000)
+        yield f"http://127.0.0.1:{port}"
     finally:
         server.terminate()
         server.wait()
+
+
+def write_notebook(path, cells):
+    notebook = new_nb(cells)
+    notebook.metadata["kernelspec"] = {"name": "python3", "display_name": "python3", "language": "python"}
+    write_nb(notebook, path)
+
+
+@pytest.fixture(scope="module")
+def voila(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("voila")
+    with serving(folder, "voila", "--Voila.ip=127.0.0.1", "--port_retries=0", "--show_tracebacks=True") as address:
+        yield folder, address
+
+
+@pytest.fixture
+def jupyterlab(tmp_path):
+    "The address of a JupyterLab that asks nothing of the network."
+    settings = tmp_path / ".config/lab/user-settings/@jupyterlab/apputils-extension"
+    settings.mkdir(parents=True)
+    (settings / "notification.jupyterlab-settings").write_text(json.dumps({"fetchNews": "false"}))
+    with serving(tmp_path, "jupyterlab", "--ip=127.0.0.1", "--ServerApp.port_retries=0", "--allow-root",
+                 f"--IdentityProvider.token={TOKEN}", "--LabApp.extension_manager=readonly") as address:
+        yield address
 
 
 @pytest.fixture
@@ -58,15 +78,12 @@ def run(voila, page, request):
     "Opens a notebook with the given cells, and waits for the laboratory."
     def run(*cells, theme="light"):
         folder, address = voila
-        notebook = new_nb([mk_cell(cell) for cell in ["import bubblespqr as bs", *cells]])
-        notebook.metadata["kernelspec"] = {"name": "python3", "display_name": "python3", "language": "python"}
-        write_nb(notebook, folder / f"{request.node.name}.ipynb")
+        write_notebook(folder / f"{request.node.name}.ipynb", list(map(mk_cell, ["import bubblespqr as bs", *cells])))
         page.route("**/@fortawesome/**", lambda route: route.fulfill(content_type="text/css"))  # Voilà's own icons
         page.on("dialog", lambda dialog: pytest.fail(f"a script ran: {dialog.message}"))
         page.goto(f"{address}/voila/render/{request.node.name}.ipynb?theme={theme}", timeout=120_000)
-        status(page).wait_for(timeout=120_000)
+        shown(page, "svg").first.wait_for(timeout=120_000)
 
-    expect.set_options(timeout=30_000)
     return run
 
 
@@ -149,6 +166,9 @@ def test_a_small_graph(run, page):
     page.get_by_label("Edge").fill("b- e+")
     page.get_by_role("button", name="Add or remove").click()
     expect(row.nth(1)).to_have_text("3")
+    for count in ("1", "3"):
+        page.get_by_label("Edge").press("Enter")
+        expect(row.nth(1)).to_have_text(count)
     shown(page, "[data-vertex='b']").click()
     expect(row.nth(3)).to_have_text("b- e-")
     page.get_by_role("button", name="Undo").click()
@@ -161,36 +181,63 @@ def test_a_small_graph(run, page):
     expect(shown(page, "[data-node]")).to_have_count(1)
 
 
-def test_a_large_graph(run, page):
-    path = shared("graphs/LPA.gfa.gz")
-    sites = bs.find_sites(bs.read(path))
-    run(f"import time\ngraph = bs.read({str(path)!r})\nstart = time.perf_counter()\ndisplay(bs.explore(graph))",
-        "print(f'opened in {time.perf_counter() - start:.2f} s')")
-    page.evaluate(STOPWATCH)
-    expect(status(page)).to_contain_text(f"Top level: sites 1 to 12 of {len(sites.top_level()):,}")
-    largest = max(sites, key=lambda site: site.segments)
-    shown(page, "tbody button").first.click()
-    expect(status(page)).to_contain_text(f"Site {largest.id}")
-    assert 0 < shown(page, "[data-vertex]").count() <= 65
+def go_to(page, place):
+    page.get_by_label("Go to").fill(place)
+    page.keyboard.press("Enter")
+
+
+def test_saved_figures_and_a_real_locus_in_jupyterlab(jupyterlab, page, tmp_path):
+    path = shared("graphs/chr6.C4.gfa.gz")
+    saved = [bs.draw(bs.example())._repr_html_(), summary(bs.example()),
+             bs.explain(bs.example(), "b+", "e-")._repr_html_()]
+    outputs = [{"output_type": "display_data", "data": {"text/html": html}, "metadata": {}} for html in saved]
+    source = f"import bubblespqr as bs\nbs.explore(bs.read({str(path)!r}), 'grch38')"
+    write_notebook(tmp_path / "C4.ipynb", [mk_cell(source, outputs=outputs)])
+    page.set_default_timeout(120_000)
+    page.goto(f"{jupyterlab}/doc/tree/C4.ipynb?token={TOKEN}")
+    page.wait_for_function("[...document.querySelectorAll('.jp-OutputArea img')].filter(i => i.naturalWidth)[2]")
+    assert "C4.ipynb is not trusted" in (tmp_path / "log").read_text()
+
+    page.get_by_text("| Idle").wait_for()
+    page.locator(".jp-CodeCell .cm-content").press("Control+Enter")
+    listing = shown(page, "[aria-label=List]")
+    expect(listing).to_have_text("Sites 1 to 12 of 141 at the top level.", timeout=120_000)
+    expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
+    shown(page, "rect[data-row]").first.click(position={"x": 9, "y": 3})
+    expect(status(page)).to_contain_text("Site >214>1548")
+    page.get_by_label("Haplotype").select_option("HG01071#2")
+    expect(shown(page, "tr.traced")).to_contain_text("×2")
+    expect(shown(page, "path.traced")).to_have_count(5)
+    shown(page, "[data-chain]").click()
+    expect(listing).to_have_text("Sites 1 to 12 of 394 in the box.")
     page.get_by_role("button", name="Next page").click()
-    expect(status(page)).to_contain_text("sites 13 to")
-    box = shown(page, "[data-vertex^='site']").first
-    child = sites[int(box.get_attribute("data-vertex").split()[1])]
-    box.click()
-    expect(status(page)).to_contain_text(f"Site {child.id}")
-    shown(page, f"[data-row='{largest.row}']").click()
+    expect(listing).to_contain_text("Sites 13 to 24")
+    shown(page, "g[data-row]").click()
+    expect(status(page)).to_contain_text("Site >1543>1546")
+    expect(shown(page, "tr.traced").first).to_contain_text("HG01071#2")
+    go_to(page, ">214>1548")
+    expect(status(page)).to_contain_text("Site >214>1548")
     tab(page, "Trees")
     expect(shown(page, "p").last).to_contain_text("Open a site of at most")
     tab(page, "Sites")
-    small = next(site for site in sites if site.segments == 5 and not site.children)
-    page.get_by_label("Segment").fill(small.interior[0])
-    page.keyboard.press("Enter")
-    expect(status(page)).to_contain_text(f"Site {small.id}")
+    go_to(page, "chr6:31,974,280")
+    expect(status(page)).to_contain_text("Site >25>30")
     tab(page, "Trees")
-    expect(page.get_by_label("Graph", exact=True).locator("[data-vertex]")).to_have_count(7)
+    expect(page.get_by_label("Graph", exact=True).locator("[data-vertex]")).to_have_count(6)
     tab(page, "Why not?")
-    expect(shown(page, "[data-verdict=snarl]")).to_contain_text("It has 5 interior vertices")
-    print(page.get_by_text("opened in").inner_text(), "responses in ms:", page.evaluate("times"))  # see with -s
+    expect(shown(page, "[data-verdict=snarl]")).to_contain_text("It has 4 interior vertices")
+
+
+@pytest.mark.parametrize("place, reference, text", [
+    (">6>14", None, "Site &gt;6&gt;14"), ("8", None, "Site &gt;7&gt;10"), ("", None, "at the top level"),
+    ("chr1:1-100", "ref", "in chr1:1-100"), ("chr1:9999999", "ref", "There are no sites in"),
+    ("chr2:5", "ref", "no contig"), (">6>7", "ref", "no site or segment"), ("chr1:5", None, "needs a reference")])
+def test_going_to_a_place(place, reference, text):
+    graph = bs.read(ROOT / "examples/pangenome.gfa")
+    panel = SitesPanel(bs.find_sites(graph, reference), id)
+    panel.show(Study(graph))
+    panel.act(panel.go_to, place)
+    assert text in panel.canvas.html
 
 
 def test_names_stay_text(run, page):
@@ -198,7 +245,8 @@ def test_names_stay_text(run, page):
         "g = bs.Graph.from_arcs([(x, y), (x, 'b'), (y, 't'), ('b', 't'), ('t', x), *((i, i + 1) for i in range(70))])",
         "g.edge_subgraph([0, 1, 2, 3])", "bs.find_snarls(g.edge_subgraph([0, 1, 2, 3]))", "bs.find_sites(g)",
         "bs.explain(g, x + '+', y + '-')", "bs.explore(g)", theme="dark")
-    assert page.locator(".jp-RenderedHTMLCommon").filter(has_text=HOSTILE).count() == 4
+    assert page.locator(".jp-RenderedHTMLCommon").filter(has_text=HOSTILE).count() == 3
+    assert page.locator(".jp-RenderedHTMLCommon img").first.evaluate("picture => picture.naturalWidth") > 0
     shown(page, "tbody button").filter(has_text=HOSTILE).click()
     expect(status(page)).to_contain_text(HOSTILE)
     tab(page, "Trees")
@@ -211,7 +259,7 @@ def test_names_stay_text(run, page):
     expect(status(page)).to_contain_text(HOSTILE)
     tab(page, "Edit")
     expect(shown(page, "table")).to_contain_text("$a$")
-    assert page.locator(":is(.bubblespqr, .jp-RenderedHTMLCommon) :is(script, img, mjx-container)").count() == 0
+    assert page.locator(":is(.bubblespqr, .jp-RenderedHTMLCommon) :is(script, img[src=x], mjx-container)").count() == 0
 
 
 GRAPHS = [sketch(""), bs.Graph.from_edges([], "x"), sketch("x+ x-"), *map(sketch, EXAMPLES.values()),
@@ -242,7 +290,9 @@ def test_a_large_graph_is_never_laid_out(monkeypatch):
     for name in ["flye-yeast", "cactus-BRCA2"]:
         laboratory = bs.explore(bs.read(shared(f"graphs/{name}.gfa.gz")))
         tabs = laboratory.children[1]
+        sites_panel = laboratory._tabs._panels[0]
+        sites_panel.act(sites_panel.pick, "row", "1")
         for index in range(len(tabs.children)):
             tabs.selected_index = index
-        assert laboratory._repr_mimebundle_()["text/html"].count("data-vertex") > 1
+        assert laboratory._repr_mimebundle_()["text/html"].count("data-row") > 1
     assert 0 < max(sizes) <= 65

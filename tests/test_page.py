@@ -1,12 +1,10 @@
 """The page that `bubblespqr view` writes, in a browser."""
-import subprocess
-import sys
-
 import pytest
 from playwright.sync_api import expect
 from support import ROOT, shared
 
 import bubblespqr as bs
+from bubblespqr.cli import main
 from bubblespqr.cli.commands import Input
 from bubblespqr.cli.site_commands import view
 from bubblespqr.view import page as view_page
@@ -15,8 +13,7 @@ HOSTILE = "<script>alert(1)</script>"
 
 
 def open_page(page, graph, folder, *options):
-    subprocess.run([sys.executable, "-m", "bubblespqr", "view", graph, "-o", folder / "page.html", *options],
-                   check=True, cwd=ROOT)
+    main(["view", str(graph), "-o", str(folder / "page.html"), *options])
     requests = []
     page.on("request", lambda request: requests.append(request.url))
     page.on("dialog", lambda dialog: pytest.fail(f"a script ran: {dialog.message}"))
@@ -32,23 +29,38 @@ def test_a_real_graph(page, tmp_path):
     expect(page.locator("figure svg")).to_have_count(4)
     expect(page.locator("output")).to_have_text(f"{len(sites)} found, 200 shown")
     page.get_by_label("Search").fill("INDEL yes")
-    expect(page.locator("tbody tr")).to_have_count(sum(site.kind == "indel" and site.is_ultrabubble for site in sites))
+    rows = page.locator("#sites tbody tr")
+    expect(rows).to_have_count(sum(site.kind == "indel" and site.is_ultrabubble for site in sites))
+    for region in ["chr6:31,974,280", "grch38#chr6:31984000-31986000", "chr6:32050000-"]:
+        page.get_by_label("Search").fill(region)
+        assert sorted(rows.locator("button").all_inner_texts()) == sorted(each.id for each in sites.overlapping(region))
+    page.get_by_label("Haplotype").select_option("HG01071#2")
+    expect(page.locator("path.traced")).to_have_count(5)
+    page.locator("[data-chain]").click()
+    expect(page.locator("output")).to_have_text("394 found, 200 shown")
+    page.locator("rect[data-row]").nth(1).click(position={"x": 9, "y": 3})
+    expect(page.get_by_role("status").first).to_contain_text("Site >315>455")
+    expect(page.locator("tr.traced").first).to_contain_text("HG01071#2")
     site = sorted(sites, key=lambda site: -site.segments)[10]
     page.get_by_label("Search").fill(site.id)
-    expect(page.locator("tbody tr").first).to_contain_text(f"{site.locations[0].start:,}")
-    page.get_by_role("link", name=site.id, exact=True).click()
-    expect(page.locator(f"details:target [data-side='{site[0]}']")).to_be_visible()
+    expect(rows.first).to_contain_text(f"{site.locations[0].end:,}")
+    page.keyboard.press("Enter")
+    expect(page.locator(f"#card [data-side='{site[0]}']")).to_be_visible()
+    page.go_back()
+    expect(page.get_by_role("status").first).to_contain_text("Site >315>455")
 
 
 def test_names_stay_text(page, tmp_path):
     names = [HOSTILE, "<!--<script>", "\"'&amp;"]
     links = "".join(f"L\t{names[a]}\t+\t{names[b]}\t+\t0M\n" for a, b in [(0, 1), (1, 2), (0, 2)])
     path = tmp_path / "<b>.gfa"
-    path.write_text("".join(f"S\t{name}\tA\n" for name in names) + links)
+    path.write_text("".join(f"S\t{name}\tA\n" for name in names) + links
+                    + f"P\t<i>x\t{names[0]}+,{names[2]}+\t*\n")
     open_page(page, path, tmp_path)
     expect(page.locator("h1")).to_have_text("<b>.gfa")
-    expect(page.locator("tbody tr")).to_contain_text(HOSTILE)
-    expect(page.locator("summary")).to_contain_text(HOSTILE)
+    expect(page.locator("#sites tbody tr")).to_contain_text(HOSTILE)
+    expect(page.get_by_role("status").first).to_contain_text(HOSTILE)
+    expect(page.locator("option").last).to_have_text("<i>x")
     assert page.locator("script").count() == 2
 
 
@@ -59,5 +71,8 @@ def test_a_graph_without_sites(page, tmp_path):
 
 
 def test_a_shortened_table_says_so(monkeypatch):
-    monkeypatch.setattr(view_page, "LISTED", 1)
-    assert b"The 1 largest;" in b"".join(view(Input(ROOT / "examples/example.gfa")))
+    monkeypatch.setattr(view_page, "LISTED", 2)
+    monkeypatch.setattr(view_page, "LOCUS", 2)
+    monkeypatch.setattr(view_page, "DRAWN", 1)
+    text = b"".join(view(Input(ROOT / "examples/example.gfa")))
+    assert b"The 2 largest;" in text and b"The 1 largest are drawn" in text and text.count(b"<template") == 1

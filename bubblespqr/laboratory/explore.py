@@ -26,7 +26,7 @@ from ..view.draw import draw
 from ..view.excerpt import SMALL, is_small
 from ..view.picture import Picture, beside, captioned
 
-# %% ../../nbs/laboratory/explore.ipynb #5d40d9b7
+# %% ../../nbs/laboratory/explore.ipynb #50fd31f2
 _EXPLAINED = 2500  # segments
 
 
@@ -37,6 +37,8 @@ class _Tabs:
         self._adopt(self._whole)
         if not is_small(graph):
             self._panels.insert(0, SitesPanel(find_sites(self._whole.forest, reference), self._focus))
+        elif reference is not None or len(graph.genome.paths):
+            self._panels.append(SitesPanel(find_sites(self._whole.forest, reference), lambda site: None))
         self.widget = ipywidgets.Tab([panel.widget for panel in self._panels],
                                      titles=[panel.title for panel in self._panels])
         self.widget.observe(self._refresh, "selected_index")
@@ -66,7 +68,7 @@ class _Tabs:
     def still(self) -> Picture:
         first = self._panels[0]
         if isinstance(first, SitesPanel):
-            return first.picture()
+            return first.overview
         graph, forest = self._whole.graph, self._whole.forest
         chosen = [edge for node in forest for edge in node.edges if edge.neighbor in node.children][-1:]
         nodes = [edge.node for edge in chosen]

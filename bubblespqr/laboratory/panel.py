@@ -15,15 +15,17 @@ import traitlets
 
 from .study import Study
 from ..runtime.errors import BubbleError
-from ..view.picture import BLUE, GREY, ORANGE, Picture, escape, for_notebook, scrolled, tag
+from ..view.picture import ORANGE, Picture, escape, for_notebook, scrolled, tag
+from ..view.site_card import CARD_SCRIPT, CARD_STYLE
 
 # %% ../../nbs/laboratory/panel.ipynb #6241a7cd
-_SCRIPT = """
+_SCRIPT = CARD_SCRIPT + """
+const PARTS = "[data-side],[data-vertex],[data-virtual],[data-node],[data-block],[data-row],[data-chain]";
 export default {render({model, el}) {
   el.classList.add("bubblespqr", "tex2jax_ignore", "mathjax_ignore");
-  const show = () => { el.innerHTML = model.get("html"); };
+  const show = () => { el.innerHTML = model.get("html"); activateCard(el); };
   el.addEventListener("click", event => {
-    const part = event.target.closest("[data-side],[data-vertex],[data-virtual],[data-node],[data-block],[data-row]");
+    const part = event.target.closest(PARTS);
     if (part) model.send({...part.dataset});
   });
   model.on("change:html", show);
@@ -33,19 +35,14 @@ export default {render({model, el}) {
 """
 
 # %% ../../nbs/laboratory/panel.ipynb #015131c2
-_CSS = f"""
+_CSS = CARD_STYLE + f"""
 .bubblespqr {{ color: var(--jp-content-font-color1, inherit); font: 14px/1.45 Helvetica, Arial, sans-serif; }}
 .bubblespqr p {{ margin: 6px 0; overflow-wrap: anywhere; }}
 .bubblespqr svg {{ display: block; margin: 6px 0; user-select: none; }}
-.bubblespqr :is([data-side], [data-vertex], [data-virtual], [data-node], [data-block], button) {{ cursor: pointer; }}
+.bubblespqr :is([data-side], [data-vertex], [data-virtual], [data-node], [data-block]) {{ cursor: pointer; }}
 .bubblespqr :is([data-side], [data-virtual]):hover path {{ stroke: {ORANGE}; stroke-opacity: .5; }}
 .bubblespqr .columns {{ display: flex; flex-wrap: wrap; gap: 0 24px; }}
 .bubblespqr .columns > * {{ flex: 1 1 540px; min-width: 0; }}
-.bubblespqr table {{ border-collapse: collapse; }}
-.bubblespqr :is(td, th) {{ padding: 2px 18px 2px 0; text-align: left; border-bottom: 1px solid {GREY}44; }}
-.bubblespqr button {{ all: unset; text-decoration: underline {BLUE} 2px; }}
-.bubblespqr button:focus-visible {{ outline: 2px solid {BLUE}; }}
-.bubblespqr [role=alert] {{ border-left: 4px solid {ORANGE}; padding-left: 8px; }}
 """
 
 

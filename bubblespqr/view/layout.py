@@ -76,20 +76,30 @@ class Layout(NamedTuple):
     curves: list[Curve]  # by edge, from its first end to its second; empty until it is routed
 
 
-def _free_layout(edges: Edges, widths: Sequence[float]) -> Layout:
-    mirrored, flow = _mirrored(len(widths), edges), nx.DiGraph()
-    on_left = [(side & 1) != mirrored[side >> 1] for side in range(2 * len(widths))]
+def _ranks(edges: Edges, on_left: Sequence[bool], bounds: Sequence[int]) -> dict[int, float]:
     arcs = [(b >> 1, a >> 1) if on_left[a] else (a >> 1, b >> 1) for a, b in edges if on_left[a] != on_left[b]]
-    flow.add_nodes_from(sorted(range(len(widths)), key={head for _, head in arcs}.__contains__))
+    flow = nx.DiGraph()
+    flow.add_nodes_from(sorted(range(len(on_left) // 2), key={head for _, head in arcs}.__contains__))
     flow.add_edges_from(arcs)
-    rank = {vertex: -index for index, vertex in enumerate(nx.dfs_postorder_nodes(flow))}
+    rank = {vertex: -float(index) for index, vertex in enumerate(nx.dfs_postorder_nodes(flow))}
+    return rank | {side >> 1: place for side, place in zip(bounds, (-np.inf, np.inf), strict=False)}
+
+# %% ../../nbs/view/layout.ipynb #d8d709e7
+def _free_layout(edges: Edges, widths: Sequence[float], height: float, bounds: Sequence[int]) -> Layout:
+    mirrored = _mirrored(len(widths), edges)
+    if bounds and (bounds[0] & 1) != mirrored[bounds[0] >> 1]:
+        mirrored = [not each for each in mirrored]
+    on_left = [(side & 1) != mirrored[side >> 1] for side in range(2 * len(widths))]
+    rank = _ranks(edges, on_left, bounds)
     ordered = {edge: sorted((a, b), key=lambda side: rank[side >> 1])
                for edge, (a, b) in enumerate(edges) if a >> 1 != b >> 1}
     links = [(a >> 1, b >> 1, "tailport=e headport=w") for a, b in ordered.values()]
-    centres, routed = graphviz([(width + 10, HEIGHT + 10) for width in widths], links,
+    dead_ends = sorted(set(rank) - {tail for tail, _, _ in links} - {side >> 1 for side in bounds})
+    hidden = [(vertex, bounds[1] >> 1, "weight=0") for vertex in dead_ends] if bounds else []
+    centres, routed = graphviz([(width + 10, height + 10) for width in widths], links + hidden,
                                "rankdir=LR ranksep=0.28 nodesep=0.2 nslimit=8 mclimit=0.5")
     curves: list[Curve] = [[] for _ in edges]
-    for (edge, (a, b)), curve in zip(ordered.items(), routed, strict=True):
+    for (edge, (a, b)), curve in zip(ordered.items(), routed[: len(links)], strict=True):
         if on_left[b] and not on_left[a] and len(curve) > 4:
             curves[edge] = curve if a == edges[edge][0] else curve[::-1]
     return Layout(centres, mirrored, curves)
@@ -131,12 +141,13 @@ def is_part_of_example(graph: Graph) -> bool:
     return all(name in POSITIONS for name in graph.vertices()) and set(map(frozenset, graph.edges())) <= known
 
 # %% ../../nbs/view/layout.ipynb #77767b30
-@lru_cache(maxsize=16)
-def _routed(edges: Edges, widths: tuple[float, ...], given: Places | None) -> Layout:
-    layout = _free_layout(edges, widths) if given is None else Layout(*given, [[] for _ in edges])
+@lru_cache(maxsize=128)
+def _routed(edges: Edges, widths: tuple[float, ...], height: float, bounds: tuple[int, ...],
+            given: Places | None) -> Layout:
+    layout = _free_layout(edges, widths, height, bounds) if given is None else Layout(*given, [[] for _ in edges])
     router, ports = Router(), list[Port]()
     for centre, mirrored, width in zip(layout.centres, layout.mirrored, widths, strict=True):
-        router.avoid_box(centre, width)
+        router.avoid_box(centre, width, height)
         ports += [Port(centre + facing * width / 2, facing) for facing in ((-1, 1) if mirrored else (1, -1))]
     spans = [(a >> 1 == b >> 1, abs(ports[a].at - ports[b].at)) for a, b in edges]
     for edge in sorted(range(len(edges)), key=spans.__getitem__):
@@ -144,9 +155,11 @@ def _routed(edges: Edges, widths: tuple[float, ...], given: Places | None) -> La
     return layout
 
 
-def lay_out(graph: Graph, widths: Sequence[float], positions: Positions | None = None) -> Layout:
+def lay_out(graph: Graph, widths: Sequence[float], positions: Positions | None = None,
+            height: float = HEIGHT, bounds: Sequence[str] = ()) -> Layout:
     "Place vertices of these `widths`, at `positions` if they are given, and route every edge."
-    if positions is None and is_part_of_example(graph):
+    if positions is None and not bounds and is_part_of_example(graph):
         positions = POSITIONS
     edges = tuple((a, b) for a, b in graph.ends.reshape(-1, 2).tolist())
-    return _routed(edges, tuple(widths), None if positions is None else _given_places(graph, widths, positions))
+    given = None if positions is None else _given_places(graph, widths, positions)
+    return _routed(edges, tuple(widths), height, tuple(map(graph.side, bounds)), given)

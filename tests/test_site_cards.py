@@ -1,0 +1,73 @@
+"""A folded site has the true shape of the site, and its card tells who goes where."""
+import io
+import re
+from xml.etree import ElementTree
+
+import pytest
+from support import shared
+
+import bubblespqr as bs
+from bubblespqr.core.examples import sketch
+from bubblespqr.view.folding import KEPT, Folder
+from bubblespqr.view.picture import BLUE
+from bubblespqr.view.site_card import Cards
+from bubblespqr.witnesses.surroundings import Surroundings
+
+
+def card_of(sites, name):
+    return Cards(sites, Surroundings(sites.graph))[sites[name].row]
+
+
+def edges_of(card):
+    picture = ElementTree.fromstring(re.search("<svg.*</svg>", card)[0])
+    return [element for element in picture.iter() if "data-groups" in element.attrib]
+
+
+def test_boxes_hold_the_whole_site_and_the_edges_between_them_are_kept():
+    boxes = 0
+    for seed in range(300):
+        graph = bs.random_graph(seed, 16)
+        sites = bs.find_sites(graph)
+        folder = Folder(sites, Surroundings(graph))
+        for site in sites:
+            folded = folder.fold(site)
+            held = [graph.name(segment) for chain in folded.chains if not set(chain[:2]) & set(folded.ends)
+                    for segment in chain.segments]
+            held += [name for chain in folded.chains for row in chain.rows for name in sites[row].interior]
+            assert sorted(held) == sorted(site.interior)
+            outer = {graph.side_name(side) for chain in folded.chains for side in chain[:2]}
+            between = [sorted(edge) for edge in site.subgraph().edges() if set(edge) <= outer]
+            assert sorted(sorted(map(graph.side_name, edge)) for edge in folded.edges) == sorted(between)
+            boxes += sum(len(chain.segments) > 1 for chain in folded.chains)
+    assert boxes > 30
+
+
+def test_the_repeat_of_lpa_is_a_loop_of_two_boxes():
+    card = card_of(bs.find_sites(bs.read(shared("graphs/LPA.gfa.gz")), "chm13__LPA__tig00000001"), ">1545>2713")
+    assert "284 sites, 3,674 bp" in card and "79 sites, 2,328 bp" in card and len(edges_of(card)) == 4
+    assert re.search(r"×23 [^<]*<b>reference", card)
+
+
+def test_edges_are_as_thick_as_their_traffic():
+    gfa = "".join(f"S\t{name}\t{bases}\n" for name, bases in zip("sabct", ["AA", "C", "G", "T", "AA"], strict=True))
+    gfa += "".join(f"L\ts\t+\t{name}\t+\t0M\nL\t{name}\t+\tt\t+\t0M\n" for name in "abc")
+    gfa += "P\tref\ts+,a+,t+\t*\nP\tone\ts+,b+,t+\t*\nP\ttwo\tt-,b-,s-\t*\n"
+    edges = edges_of(card_of(bs.find_sites(bs.read(io.StringIO(gfa)), "ref"), ">s>t"))
+    looks = {(edge.get("stroke-width"), edge.get("stroke"), "stroke-dasharray" in edge.attrib) for edge in edges}
+    assert looks == {("4.6", BLUE, False), ("8", None, False), ("1.2", None, True)}
+
+
+@pytest.mark.parametrize("edges", ["s- x+, s- y+, x- t+, y- t+", "s+ x-, s+ x+, x+ t+, x- t+",
+                                   "s+ x-, s+ y-, x+ t-, y+ t-"])
+def test_the_boundaries_stand_at_the_two_ends(edges):
+    sites = bs.find_sites(sketch(edges))
+    card = card_of(sites, sites[0].id)
+    left = {name: float(x) for name, x in re.findall(r'data-vertex="(\w)"><rect x="([-\d.]+)"', card)}
+    assert [min(left, key=left.get), max(left, key=left.get)] == [side[0] for side in sites[0]]
+
+
+def test_a_tangle_is_cut_short_and_says_so():
+    graph = sketch(",".join(f"{i}+ {j}-" for i in range(200) for j in (i + 1, i + 2) if j <= 200))
+    sites = bs.find_sites(graph)
+    assert len(Folder(sites, Surroundings(graph)).fold(sites[0]).edges) == KEPT
+    assert "too tangled" in card_of(sites, sites[0].id) and ">…<" in card_of(sites, sites[0].id)
