@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['sorted_visits', 'Gbwt', 'end_marker', 'gbwt_of', 'find_run', 'path_steps']
 
-# %% ../../nbs/core/gbwt.ipynb #809450d0
+# %% ../../nbs/core/gbwt.ipynb #b04e28ad
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
+from .paths import Walk
 from ..runtime.kernel import Column, column, frozen, kernel, run
 
 # %% ../../nbs/core/gbwt.ipynb #3bb3b747
@@ -20,7 +21,7 @@ def sorted_visits(walks: Sequence[Sequence[int]], side: int) -> list[tuple[int, 
     visits = [(walk, index) for walk, steps in enumerate(walks) for index, step in enumerate(steps) if step == side]
     return sorted(visits, key=lambda visit: list(walks[visit[0]][: visit[1]])[::-1])
 
-# %% ../../nbs/core/gbwt.ipynb #61980600
+# %% ../../nbs/core/gbwt.ipynb #9844fd1e
 class Gbwt(NamedTuple):
     "Walks as runs. Side `s` has the runs from `offsets[s]` to just before `offsets[s + 1]`."
 
@@ -30,6 +31,14 @@ class Gbwt(NamedTuple):
     shifts: Column  # per run: what is added to the number of a visit on the way there
     starts: Column  # per path: its visit to the end marker
     step_count: int  # of all paths together
+
+    def walk(self, path: int) -> Walk:
+        "All steps of path number `path`."
+        return Walk(frozen(np.concatenate([column(0), *path_steps(self, path)])))
+
+    def first_steps(self, path: int) -> Column:
+        "Its first step, or none if it is empty. With these two methods a GBWT is a `PathStore`."
+        return next(path_steps(self, path, 1), column(0))
 
 
 @kernel

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FORMATS', 'read', 'read_links']
 
-# %% ../../nbs/readers/read.ipynb #57128616
+# %% ../../nbs/readers/read.ipynb #31cdf454
 import os
 import re
 import warnings
@@ -15,24 +15,24 @@ from typing import Any
 from ..core.genome import Genome
 from ..core.graph import Graph
 from .gfa import Parsed, read_gfa
-from .source import Blocks, Source, SourceLike, Unreadable, peek
+from .source import Blocks, Source, SourceLike, Unreadable, as_text, peek
 from ..runtime.errors import BubbleError
-from ..runtime.kernel import Column, thread_count
+from ..runtime.kernel import Column
 from ..runtime.progress import progress
+from ..runtime.threads import thread_count
 
 # %% ../../nbs/readers/read.ipynb #163e017b
 _BINARY_GRAPHS = [  # suffixes, first bytes, what it is, its conversion
-    ("gbz", rb"GBZ ", "a GBZ file", "vg convert -f {} > graph.gfa"),
     ("og|odgi", rb"\x76\x80\xbd\xba", "an odgi graph", "odgi view -g -i {} > graph.gfa"),
     ("vg|pg|hg|xg", rb"(?s).{1,2}\x02VG|\xb7\x9e\xf7\x5d|\x28\x4d\x4f\x38", "a vg graph",
      "vg convert -f {} > graph.gfa"),
 ]
 _OTHER_FILES = {
     rb"\s*##fileformat=VCF|#CHROM\t": "a VCF file, not a graph; vg construct builds a graph from one",
-    rb"\s*>EDGE_[^\n]*;\n": "a FASTG file; convert it to GFA first",
     rb"\s*>[^\n]*(\n\s*[A-Za-z*.-]*(\n|$)|$)": "a FASTA file, not a graph",
     rb"@[^\n]*\n[A-Za-z.]+(\n\+|$)": "a FASTQ file, not a graph",
     rb"@(HD|SQ)\t": "a SAM file, not a graph",
+    rb"7k7k[\1-\7]\0": "a GBWT without its sequences, not a GBZ file",
     rb"PK\x03\x04|(?s:.{257})ustar[\0 ]": "a zip or tar archive; unpack the graph first",
     rb"(?i)\s*<(!doctype|html|\?xml)": "HTML or XML, not GFA or an edge list",
     rb"\s*\{\s*[\"}]": "JSON, not GFA or an edge list",
@@ -54,38 +54,73 @@ def _refuse_other_files(head: bytes, name: str) -> None:
 
 # %% ../../nbs/readers/read.ipynb #febbcaa1
 FORMATS = ("gfa", "edges", "graph")
+_GBZ = re.compile(rb"(?s)GBZ (.{0,11}[\0-\x08]|\Z)")
+_HEADERS = {
+    "fastg": rb">((EDGE|NODE)_[^\s;]*|[^\s;:]+:[^\s;]+);\s*$",
+    "unitigs": rb">.*[ \t](LN:i:\d|k[am]:f:\d|L:[+-]:)",
+}
 _FIRST_LINE = re.compile(rb"^[ \t]*([^\s#].*)", re.MULTILINE)
-_RECORD = re.compile(rb"H\s*$|H\s+\w\w:\w:|[A-Za-z]\t[^\t]*\t\s*\S|[SLEPWO][\t ]+[^\s,;]+ +[^\s,;]")
+_RECORD = re.compile(rb"H\s*$|H\s+\w\w:\w:|[A-Za-z]\t[^\t]*\t\s*\S|[SLEPWO][\t ]+[^\s,;]+ +[^\s,;](?!.*[,;]$)")
 
 
-def _is_gfa(blocks: Blocks, name: str) -> tuple[bool, Blocks]:
+def _text_format(blocks: Blocks, name: str) -> tuple[str, Blocks]:
     length = 1 << 12
     while True:
         head, blocks = peek(blocks, length)
         line = _FIRST_LINE.search(head)
         if len(head) < length or (line and line.start() < length // 2):
+            if line and (found := next((each for each, start in _HEADERS.items() if re.match(start, line[1])), None)):
+                return found, blocks
             _refuse_other_files(head, name)
-            return line is None or _RECORD.match(line[1]) is not None, blocks
+            return "gfa" if line is None or _RECORD.match(line[1]) else "edges", blocks
         length *= 4
 
-# %% ../../nbs/readers/read.ipynb #92f4bda1
+# %% ../../nbs/readers/read.ipynb #3d0df08e
+def _format_of(blocks: Blocks, name: str, given: str | None) -> tuple[str | None, Blocks]:
+    "The format, which is None for either kind of edge list, and the blocks as its reader takes them."
+    head, blocks = peek(blocks, 16)
+    if _GBZ.match(head):
+        return "gbz", blocks
+    found, blocks = _text_format(as_text(blocks), name)
+    if found in _HEADERS or given:
+        return found if found in _HEADERS else given, blocks
+    head, blocks = peek(blocks, 2)
+    suffix = re.search(r"\.(r?gfa[12]?|graph)(\.(b?gz|bz2|xz|zst))?$", name.lower())
+    if found == "gfa" or (suffix and "gfa" in suffix[1] and re.match(rb"[HSLE]\s", head)):
+        return "gfa", blocks
+    return "graph" if suffix and suffix[1] == "graph" else None, blocks
+
+
 def _parse(source: Source, format: str | None, threads: int, wanted: frozenset[str]) -> Parsed:
-    suffix = re.search(r"\.(r?gfa[12]?|graph)(\.(b?gz|bz2|xz|zst))?$", source.name.lower())
-    with source.open() as blocks, progress(f"reading {source.name}", source.share_read):
+    with source.open_bytes() as blocks, progress(f"reading {source.name}", source.share_read):
         try:
-            is_gfa, blocks = _is_gfa(blocks, source.name)
-            head, blocks = peek(blocks, 2)
+            format, blocks = _format_of(blocks, source.name, format)
         except Unreadable as error:
             raise BubbleError(f"{source.name}, line 1 or later: {error}") from None
-        is_gfa = is_gfa or bool(suffix and "gfa" in suffix[1] and re.match(rb"[HSLE]\s", head))
-        if format == "gfa" or (format is None and is_gfa):
+        if format == "gfa":
             return read_gfa(blocks, source.name, wanted, threads, source)
+        if format == "gbz":
+            from bubblespqr.readers.gbz import read_gbz
+
+            return read_gbz(blocks, source.name, wanted, source.size)
+        if format in _HEADERS:
+            from bubblespqr.readers.linked_fasta import read_linked_fasta
+
+            return read_linked_fasta(blocks, source.name, format == "fastg", wanted, threads)
         from bubblespqr.readers.edge_list import read_edge_list
 
-        by_suffix = "graph" if suffix and suffix[1] == "graph" else None
-        return read_edge_list(blocks, source.name, format or by_suffix, threads)
+        return read_edge_list(blocks, source.name, format, threads)
 
 # %% ../../nbs/readers/read.ipynb #48db4324
+def _parse_aloud(source: Source, format: str | None, threads: int, wanted: frozenset[str]) -> Parsed:
+    if format is not None and format not in FORMATS:
+        raise BubbleError(f"the format must be one of {', '.join(FORMATS)}, not {format!r}")
+    parsed = _parse(source, format, threads, wanted)
+    for note in parsed.notes if source.position else ["there is nothing in it, so the graph is empty"]:
+        warnings.warn(f"{source.name}: {note}", stacklevel=3)
+    return parsed
+
+
 def _fetch(source: Source, format: str | None, threads: int, parts: frozenset[str]) -> dict[str, Any]:
     return _parse(source, format, threads, parts).parts or {}
 
@@ -99,19 +134,16 @@ def read(source: SourceLike, threads: int | None = None, *, format: str | None =
          sequences: bool = False, paths: bool = False, coordinates: bool = False, overlaps: bool = False) -> Graph:
     """The graph in `source`: a path, `-` for standard input, or an open file, compressed or not. Linear time.
 
-    `format` is told from the content, unless it is 'gfa', 'edges' or 'graph'. Vertices are numbered in the order of
-    their `S` lines, whatever the number of `threads`. The flags load parts of `graph.genome` in the same pass; any
-    other part is read from the file when it is first used. What was left out or assumed is told in a warning."""
-    if format is not None and format not in FORMATS:
-        raise BubbleError(f"the format must be one of {', '.join(FORMATS)}, not {format!r}")
+    It may be GFA, GBZ, FASTG, FASTA with link tags, or an edge list. The content tells, unless `format` is 'gfa',
+    'edges' or 'graph'. Vertices are numbered in the order of their declarations, whatever the number of `threads`.
+    The flags load parts of `graph.genome` in the same pass; any other part is read from the file when it is first
+    used. What was left out or assumed is told in a warning."""
     flags = dict(lengths=lengths, sequences=sequences, paths=paths, coordinates=coordinates, overlaps=overlaps)
     opened, threads = Source(source), thread_count(threads)
     wanted = frozenset(part for part, flag in flags.items() if flag)
     if paths or overlaps or (wanted and not (opened.path and os.path.isfile(opened.path))):
         wanted |= {"has_overlaps"}
-    parsed = _parse(opened, format, threads, wanted)
-    for note in parsed.notes + ["there is nothing in it, so the graph is empty"] * (opened.position == 0):
-        warnings.warn(f"{opened.name}: {note}", stacklevel=2)
+    parsed = _parse_aloud(opened, format, threads, wanted)
     graph = Graph(parsed.names, parsed.ends)
     if parsed.parts is not None:
         again = opened.stamp is not None or opened.kept is not None
@@ -120,8 +152,8 @@ def read(source: SourceLike, threads: int | None = None, *, format: str | None =
     graph.genome.path = opened.path
     return graph
 
-# %% ../../nbs/readers/read.ipynb #e21590f4
+# %% ../../nbs/readers/read.ipynb #b164ba5d
 def read_links(source: SourceLike, threads: int | None = None, format: str | None = None) -> tuple[Graph, Column]:
     "The bare graph in `source`, and the ends of its links as they are written."
-    parsed = _parse(Source(source), format, thread_count(threads), frozenset({"links"}))
+    parsed = _parse_aloud(Source(source), format, thread_count(threads), frozenset({"links"}))
     return Graph(parsed.names, parsed.ends), (parsed.parts or {}).get("links", parsed.ends)
