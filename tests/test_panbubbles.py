@@ -1,0 +1,137 @@
+"""Panbubbles, hairpins and bibubbles against their literal definitions, and against the reference results."""
+import copy
+import json
+import pickle
+from collections import Counter
+from functools import cache
+
+import numpy as np
+import pytest
+from support import REAL_GRAPHS, all_bidirected, expected_pairs, shared, unordered
+
+import bubblespqr as bs
+from bubblespqr import circular
+from bubblespqr.bibubbles import _study_tips, bibubbles_among, find_bibubbles
+from bubblespqr.core.examples import sketch
+from bubblespqr.core.turning import turning_graph
+from bubblespqr.panbubbles import (
+    find_hairpins,
+    find_panbubbles,
+    hairpins_among,
+    is_passage,
+    panbubbles_among,
+    regions_by_definition,
+    sides_across,
+)
+from bubblespqr.summaries import anatomy_of, with_caps
+
+FINDERS = {"panbubbles": find_panbubbles, "bibubbles": find_bibubbles, "hairpins": find_hairpins}
+
+
+def found_in(graph):
+    "All three results as sorted rows of sides. A hairpin is a row of one."
+    forest = bs.spqr_forest(graph)
+    return {"panbubbles": unordered(find_panbubbles(forest)), "bibubbles": unordered(find_bibubbles(forest)),
+            "hairpins": unordered(find_hairpins(forest).rows)}
+
+
+def with_answers(graphs):
+    "The `graphs` side by side as one graph, and its three results by the literal definitions."
+    edges, vertices, answers = [], [], {kind: [] for kind in FINDERS}
+    for number, graph in enumerate(graphs):
+        across, prefix = sides_across(graph), f"{number}."
+        regions = regions_by_definition(across)
+        passages = {pair: sides for pair, sides in regions.items() if is_passage(across, min(pair), max(pair))}
+        results = {"panbubbles": panbubbles_among(across, passages), "bibubbles": bibubbles_among(across, regions),
+                   "hairpins": [[side] for side in hairpins_among(passages)]}
+        for kind, rows in results.items():
+            answers[kind] += [[prefix + side for side in row] for row in rows]
+        edges += [(prefix + a, prefix + b) for a, b in graph.edges()]
+        vertices += [prefix + name for name in graph.vertices()]
+    return bs.Graph.from_edges(edges, vertices), {kind: unordered(rows) for kind, rows in answers.items()}
+
+
+@cache
+def small_graphs():
+    return with_answers([*all_bidirected(1, loops=True), *all_bidirected(2, loops=True), *all_bidirected(3)])
+
+
+@cache
+def seeded_graphs():
+    return with_answers(turning_graph(seed, 12 if seed % 10 == 0 else 6) for seed in range(20_000))
+
+
+@pytest.mark.parametrize("sample", [small_graphs, seeded_graphs])
+def test_the_literal_definitions(sample, jit):
+    graph, answers = sample()
+    assert found_in(graph) == answers
+
+
+def test_the_seeded_graphs_reach_every_case():
+    graph, answers = seeded_graphs()
+    forest = bs.spqr_forest(graph)
+    anatomy, snarls = anatomy_of(forest), bs.find_snarls(forest)
+    tips, tip_counts, seen = _study_tips(anatomy), np.diff(anatomy.tips.offsets), Counter()
+
+    has_tip = tip_counts > 0
+    seen.update(("no tip", case) for case in circular.roots_of(anatomy, anatomy.through).case[~has_tip].tolist())
+    capped = circular.roots_of(anatomy, with_caps(anatomy, tips.is_capped))
+    seen.update(("with tips", case) for case in capped.case[has_tip].tolist())
+    seen.update(("dead ends", min(count, 3)) for count in tips.dead_ends[tips.is_sound & (tip_counts > 2)].tolist())
+    for place in range(3):
+        sides = anatomy.tips.nodes[anatomy.tips.offsets[:-1][tip_counts > 2] + place]
+        seen["needed tip", place] = int(tips.is_needed[sides].sum())
+    for pair in answers["panbubbles"]:
+        on_ring = anatomy.partner[graph.side(pair[0])] >= 0
+        seen["on a ring" if on_ring else "between tips", "snarl" if pair in snarls else "longer run"] += 1
+    seen["hairpin"] = len(answers["hairpins"])
+
+    tipless = [circular.NO_RING, circular.LOOSE, circular.ORIENTED, circular.STRONG]
+    with_tips = [circular.NO_RING, circular.OPEN, circular.LOOSE, circular.STRONG]  # a cap is a turn: none is oriented
+    assert set(seen) == {
+        *(("no tip", case) for case in tipless), *(("with tips", case) for case in with_tips),
+        *(("dead ends", count) for count in range(4)), *(("needed tip", place) for place in range(3)),
+        *((where, what) for where in ("on a ring", "between tips") for what in ("snarl", "longer run")), "hairpin"}
+    assert min(seen.values()) >= 3, seen
+
+
+def test_the_small_reference_cases(jit):
+    for case in map(json.loads, shared("expected/open.jsonl").read_text().splitlines()):
+        case["hairpins"] = [[side] for side in case["hairpins"]]
+        assert found_in(bs.Graph.from_edges(case["edges"])) == {kind: unordered(case[kind]) for kind in FINDERS}, case
+
+
+@pytest.mark.parametrize("name", REAL_GRAPHS)
+def test_real_graphs(name, jit):
+    assert found_in(bs.read(shared(f"graphs/{name}.gfa.gz"))) == {kind: expected_pairs(name, kind) for kind in FINDERS}
+
+
+def test_a_renumbered_forest_gives_the_same_rows(monkeypatch):
+    graph, answers = with_answers(map(turning_graph, range(200)))
+    plain = {kind: list(find(graph)) for kind, find in FINDERS.items()}
+    monkeypatch.setattr("bubblespqr.spqr.forest.is_scattered", lambda graph: True)
+    forest = bs.spqr_forest(graph)
+    assert forest.local is not forest and found_in(forest) == answers
+    assert all(list(FINDERS[kind](forest)) == plain[kind] for kind in ("panbubbles", "hairpins"))
+
+
+@pytest.mark.parametrize("vertices", [[], ["alone"]])
+def test_graphs_without_edges(vertices, jit):
+    assert found_in(bs.Graph.from_edges([], vertices)) == {kind: [] for kind in FINDERS}
+
+
+def test_bibubbles_that_share_a_side():
+    found = find_bibubbles(sketch("s+ m-, m+ a-, m+ b-, m+ c-, s+ a-, m- m-, a+ a+, b+ b+, c+ c+"))
+    assert unordered(found) == unordered(("s+", end) for end in ("a-", "b-", "c-")) == unordered(found.nontrivial())
+    assert all(("s+", end) in found and (end, "s+") in found for end in ("a-", "b-", "c-"))
+    assert ("a-", "b-") not in found and found.interior("s+", "a-") == ["m", "b", "c"]
+
+
+def test_hairpins_are_a_sequence_of_sides():
+    found = find_hairpins(sketch("a+ b-, b+ h-, b+ h+, a- a-"))
+    assert list(found) == found[:] == ["a-", "b+"] and found[-1] == "b+" and repr(found) == "<2 hairpins: a-, b+>"
+    assert "b+" in found and not any(other in found for other in ["b-", "nowhere+", "b", 7, None, ("b+", "b+")])
+    assert found.interior("b+") == ["h"] and found.interior("a-") == []
+    assert list(copy.deepcopy(found)) == list(pickle.loads(pickle.dumps(found))) == list(found)
+    with pytest.raises(bs.BubbleError, match="b- is not one of the hairpins"):
+        found.interior("b-")
