@@ -6,11 +6,14 @@ import pytest
 from support import expected_pairs, shared, small_cases, unordered
 
 import bubblespqr as bs
+from bubblespqr.bibubbles import bibubbles_by_definition
+from bubblespqr.core.turning import turning_graph
+from bubblespqr.panbubbles import hairpins_by_definition, is_passage, panbubbles_by_definition, reached, sides_across
 from bubblespqr.preliminaries import cycloids, is_tip, opposite, vertex_of
 from bubblespqr.snarls import snarls_by_definition
 from bubblespqr.superbubbles import superbubbles_by_definition
 from bubblespqr.ultrabubbles import ultrabubbles_by_definition
-from bubblespqr.view.explanation import KINDS, Explanation
+from bubblespqr.view.explanation import ALL_KINDS, KINDS, Explanation
 from bubblespqr.witnesses.surroundings import Surroundings
 
 LITERAL = dict(snarl=snarls_by_definition, ultrabubble=ultrabubbles_by_definition,
@@ -63,12 +66,46 @@ def test_random_graphs():
     assert len(reasons) == 5 + 7 + 7
 
 
+def check_passage_witness(graph, hairpins, why, kind):
+    verdict, (a, b), across = getattr(why, kind), why.sides, sides_across(graph)
+    sides = [name + sign for name in verdict.vertices for sign in "+-"]
+    if verdict.reason in ("stranded", "tip"):
+        assert sides and not any(x in reached(across, a, (a, b)) and opposite(x) in reached(across, b, (a, b))
+                                 for x in sides)
+    if verdict.reason == "hairpin":
+        assert verdict.text.split()[-1][:-1] in hairpins.intersection(sides)
+    if verdict.reason == "minimality" and kind == "panbubble":
+        assert any(is_passage(across, end, side) for end in (a, b) for side in sides)
+
+
+def test_graphs_that_turn():
+    reasons = Counter()
+    for graph in (turning_graph(seed, 8) for seed in range(120)):
+        explanations, hairpins = all_explanations(graph), hairpins_by_definition(graph)
+        literal = {"panbubble": panbubbles_by_definition(graph), "bibubble": bibubbles_by_definition(graph),
+                   "hairpin": {frozenset([side]) for side in hairpins}}
+        for kind, expected in literal.items():
+            assert {frozenset(why.sides) for why in explanations if getattr(why, kind)} == expected
+            for why in explanations:
+                if (reason := getattr(why, kind).reason) not in ("ends", "escape", "apart"):
+                    check_passage_witness(graph, hairpins, why, kind)
+                reasons[kind, reason] += 1
+    assert len(reasons) == 9 + 8 + 7, sorted(reasons)
+
+
+def test_the_hairpin_is_shown_for_one_side_only():
+    graph = bs.Graph.from_edges([("s+", "h-"), ("s+", "h+")])
+    assert "✓ A hairpin. It has 1 interior vertex." in repr(why := bs.explain(graph, "s+", "s+"))
+    assert 'data-verdict="hairpin"' in why._repr_html_() and "hairpin" not in repr(bs.explain(graph, "s+", "h-"))
+    assert all("<svg" in why.draw(kind).svg for kind in ALL_KINDS)
+
+
 @pytest.mark.parametrize("name", ["LPA", "A-3105"])
 def test_real_graphs(name):
     around = Surroundings(bs.read(shared(f"graphs/{name}.gfa.gz")))
-    expected = {kind: expected_pairs(name, kind + "s") for kind in KINDS}
+    expected = {kind: expected_pairs(name, kind + "s") for kind in ALL_KINDS}
     pairs = expected["snarl"][::150]
     for pair in pairs + [(first[0], second[1]) for first, second in pairwise(pairs[:4])]:
         why = Explanation(around, *pair)
-        assert all(bool(getattr(why, kind)) == (tuple(sorted(pair)) in expected[kind]) for kind in KINDS)
+        assert all(bool(getattr(why, kind)) == (tuple(sorted(pair)) in expected[kind]) for kind in ALL_KINDS)
     assert 0 < why.draw().svg.count("data-vertex") < 100

@@ -5,10 +5,12 @@
 # %% auto #0
 __all__ = ['figures_of']
 
-# %% ../../nbs/sites/statistics.ipynb #ef1442ea
+# %% ../../nbs/sites/statistics.ipynb #6406b88d
 import numpy as np
 
+from ..bibubbles import find_bibubbles
 from ..core.graph import Graph
+from ..panbubbles import find_hairpins, find_panbubbles
 from ..runtime.kernel import NONE, column
 from ..snarls import find_snarls
 from ..spqr.blocks import NO_HOME
@@ -46,11 +48,12 @@ def _of_forest(forest: Forest) -> dict[str, int]:
         "largest_r_node_edges": int(np.diff(forest.tree.offsets)[forest.tree.kind == R].max(initial=0)),
     }
 
-# %% ../../nbs/sites/statistics.ipynb #f79614e3
+# %% ../../nbs/sites/statistics.ipynb #4948fdc2
 def figures_of(forest: Forest) -> dict[str, int]:
     "The figures of a graph and of its `forest`, by name."
     figures = _of_graph(forest.graph) | _of_forest(forest)
     for find in (find_snarls, find_ultrabubbles, find_superbubbles):
         found = find(forest)
         figures |= {f"{found.kind}s": len(found), f"nontrivial_{found.kind}s": len(found.nontrivial())}
-    return figures
+    return figures | {"panbubbles": len(find_panbubbles(forest)), "bibubbles": len(find_bibubbles(forest)),
+                      "hairpins": len(find_hairpins(forest))}
