@@ -5,7 +5,9 @@
 # %% auto #0
 __all__ = ['BIDIRECTIONAL', 'HAS_METADATA', 'PORTABLE', 'HAS_TRANSLATION', 'PORTABLE_GRAPH', 'read_gbz']
 
-# %% ../../nbs/readers/gbz.ipynb #6ecf9fa8
+# %% ../../nbs/readers/gbz.ipynb #1b7639a0
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +20,7 @@ from bubblespqr.readers.gbz_names import (
     Translation,
     Vertices,
     catalogue_of,
+    check_distinct,
     numbered_vertices,
     translated_vertices,
 )
@@ -35,6 +38,7 @@ from bubblespqr.readers.simple_sds import (
 from .source import Blocks, Unreadable
 from ..runtime.errors import BubbleError, TooLargeError
 from ..runtime.kernel import Column, column, frozen
+from ..runtime.threads import side_by_side
 
 # %% ../../nbs/readers/gbz.ipynb #bff8a81e
 _HEADERS = {  # the mark, and the versions that we know
@@ -100,7 +104,7 @@ def _index(file: Elements) -> _Index:
     records = Records(data, with_end(starts, len(data)), offset)
     return _Index(records, walk_count // 2, visit_count, _metadata(file), tuple(references))
 
-# %% ../../nbs/readers/gbz.ipynb #b6099323
+# %% ../../nbs/readers/gbz.ipynb #adf332e7
 class _Nodes(NamedTuple):
     visited_count: int
     sequences: Names  # with an empty text, unless that was wanted
@@ -124,6 +128,8 @@ def _nodes(file: Elements, with_text: bool) -> _Nodes:
     translation = Translation(strings(file), sorted_integers(file))
     is_translated = len(translation.bounds) > 1
     expect(flags == PORTABLE_GRAPH | (HAS_TRANSLATION if is_translated else 0), "the graph has the wrong flags")
+    expect(file.at_end(), "it goes on after its end")
+    check_distinct(translation.names)
     return _Nodes(count, sequences, translation if is_translated else None)
 
 # %% ../../nbs/readers/gbz.ipynb #f13bcd72
@@ -152,36 +158,42 @@ def _sequence_parts(sequences: Names, firsts: Column, lasts: Column, wanted: fro
             parts["sequences"] = gather_names(sequences.text, starts, stops)
     return parts
 
-# %% ../../nbs/readers/gbz.ipynb #94b2f48d
-def _parse(index: _Index, nodes: _Nodes, wanted: frozenset[str]) -> Parsed:
-    records = index.records
-    check_size(len(records.starts) // 2 - 1, 0)
-    survey, run_count = survey_records(records)
-    names, firsts, lasts = _vertices(index, survey, nodes)
-    segments = segments_of(records, firsts, lasts)
-    ends, visits = edges_of(records, survey, segments), survey.visits
-    del survey
-    parts = _sequence_parts(nodes.sequences, firsts, lasts, wanted) if wanted & {"lengths", "sequences"} else {}
-    if "paths" in wanted:
-        gbwt = runs_of(records, visits, segments, run_count)
-        size = gbwt.step_count // max(1, index.path_count)
-        catalogue = [path._replace(size=size) for path in catalogue_of(index.metadata, index.path_count)]
-        parts["paths"] = Paths(catalogue, gbwt, index.reference_samples)
-    return Parsed(names, ends, parts | {"has_overlaps": False}, [])
-
-
-def read_gbz(blocks: Blocks, source: str, wanted: frozenset[str], size: int | None = None) -> Parsed:
-    "Parse `blocks` as GBZ, with the `wanted` parts. `size` is their number of bytes, if that is known."
-    file = Elements(blocks, size)
+# %% ../../nbs/readers/gbz.ipynb #99d7a088
+@contextmanager
+def _blaming(source: str, file: Elements | None = None) -> Iterator[None]:
     try:
+        yield
+    except (Unreadable, TooLargeError) as error:
+        place = f"{source}, by byte {file.position:,}" if file else source
+        raise (TooLargeError if isinstance(error, TooLargeError) else BubbleError)(f"{place}: {error}") from None
+
+# %% ../../nbs/readers/gbz.ipynb #0de4ca84
+def _read_and_check(file: Elements, source: str, with_text: bool) -> tuple[_Index, _Nodes, Survey, int]:
+    with _blaming(source, file):
         _version(file, "GBZ")
         expect(file.number() == 0, "it has unknown flags")
         _tags(file)
-        index, nodes = _index(file), _nodes(file, "sequences" in wanted)
-        expect(file.at_end(), "it goes on after its end")
-    except Unreadable as error:
-        raise BubbleError(f"{source}, by byte {file.position:,}: {error}") from None
-    try:
-        return _parse(index, nodes, wanted)
-    except (Unreadable, TooLargeError) as error:
-        raise (TooLargeError if isinstance(error, TooLargeError) else BubbleError)(f"{source}: {error}") from None
+        index = _index(file)
+        check_size(len(index.records.starts) // 2 - 1, 0)
+    jobs: list[Callable[[], Any]] = [_blaming(source, file)(lambda: _nodes(file, with_text)),
+                                     _blaming(source)(lambda: survey_records(index.records))]
+    nodes, (survey, run_count) = side_by_side(lambda job: job(), jobs)
+    return index, nodes, survey, run_count
+
+# %% ../../nbs/readers/gbz.ipynb #0c071293
+def read_gbz(blocks: Blocks, source: str, wanted: frozenset[str], size: int | None = None) -> Parsed:
+    "Parse `blocks` as GBZ, with the `wanted` parts. `size` is their number of bytes, if that is known."
+    index, nodes, survey, run_count = _read_and_check(Elements(blocks, size), source, "sequences" in wanted)
+    with _blaming(source):
+        names, firsts, lasts = _vertices(index, survey, nodes)
+        segments = segments_of(index.records, firsts, lasts)
+        ends, visits = edges_of(index.records, survey, segments), survey.visits
+        del survey
+        parts = _sequence_parts(nodes.sequences, firsts, lasts, wanted) if wanted & {"lengths", "sequences"} else {}
+        del nodes, firsts, lasts
+        if "paths" in wanted:
+            gbwt = runs_of(index.records, visits, segments, run_count)
+            mean_size = gbwt.step_count // max(1, index.path_count)
+            catalogue = [path._replace(size=mean_size) for path in catalogue_of(index.metadata, index.path_count)]
+            parts["paths"] = Paths(catalogue, gbwt, index.reference_samples)
+    return Parsed(names, ends, parts | {"has_overlaps": False}, [])

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FORMATS', 'read', 'read_links']
 
-# %% ../../nbs/readers/read.ipynb #31cdf454
+# %% ../../nbs/readers/read.ipynb #9073a2cc
 import os
 import re
 import warnings
@@ -19,7 +19,7 @@ from .source import Blocks, Source, SourceLike, Unreadable, as_text, peek
 from ..runtime.errors import BubbleError
 from ..runtime.kernel import Column
 from ..runtime.progress import progress
-from ..runtime.threads import thread_count
+from ..runtime.threads import thread_count, using_threads
 
 # %% ../../nbs/readers/read.ipynb #163e017b
 _BINARY_GRAPHS = [  # suffixes, first bytes, what it is, its conversion
@@ -75,7 +75,7 @@ def _text_format(blocks: Blocks, name: str) -> tuple[str, Blocks]:
             return "gfa" if line is None or _RECORD.match(line[1]) else "edges", blocks
         length *= 4
 
-# %% ../../nbs/readers/read.ipynb #3d0df08e
+# %% ../../nbs/readers/read.ipynb #9e8eff5f
 def _format_of(blocks: Blocks, name: str, given: str | None) -> tuple[str | None, Blocks]:
     "The format, which is None for either kind of edge list, and the blocks as its reader takes them."
     head, blocks = peek(blocks, 16)
@@ -102,7 +102,8 @@ def _parse(source: Source, format: str | None, threads: int, wanted: frozenset[s
         if format == "gbz":
             from bubblespqr.readers.gbz import read_gbz
 
-            return read_gbz(blocks, source.name, wanted, source.size)
+            with using_threads(threads):
+                return read_gbz(blocks, source.name, wanted, source.size)
         if format in _HEADERS:
             from bubblespqr.readers.linked_fasta import read_linked_fasta
 
