@@ -18,13 +18,14 @@ from typing import Any
 from .errors import BubbleError, printable
 from .recipe import Recipe, Shape
 
-# %% ../../nbs/runtime/compiler_process.ipynb #766ad820
+# %% ../../nbs/runtime/compiler_process.ipynb #63329149
 def _environment(checked: bool) -> dict[str, str]:
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
     package_folder = os.path.dirname(sys.modules["bubblespqr"].__path__[0])
     paths = [os.path.abspath(path) for path in sys.path if path] + [package_folder]
     return inherited | {"PYTHONPATH": os.pathsep.join(paths), "OPENBLAS_NUM_THREADS": "1", "NUMBA_OPT": "0",
-                        "NUMBA_BOUNDSCHECK": str(int(checked)), "NUMBA_COLOR_SCHEME": "no_color"}
+                        "NUMBA_BOUNDSCHECK": str(int(checked)), "NUMBA_COLOR_SCHEME": "no_color",
+                        "NUMBA_CPU_NAME": "generic"}
 
 
 class _Process:

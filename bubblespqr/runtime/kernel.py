@@ -4,12 +4,13 @@
 
 # %% auto #0
 __all__ = ['Column', 'NONE', 'F', 'LOAD_FROM', 'COMPILE_FROM', 'P', 'R', 'column', 'frozen', 'kernel', 'prefetch', 'compiles',
-           'run']
+           'run', 'rehearsal']
 
-# %% ../../nbs/runtime/kernel.ipynb #4e872226
+# %% ../../nbs/runtime/kernel.ipynb #edcdbe71
 import inspect
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
@@ -60,15 +61,16 @@ def _as_views(value: Any) -> Any:
         return tuple.__new__(type(value), map(_as_views, value))
     return value.item() if isinstance(value, np.generic) else value
 
-# %% ../../nbs/runtime/kernel.ipynb #21ae1dd9
+# %% ../../nbs/runtime/kernel.ipynb #75dd462e
 LOAD_FROM, COMPILE_FROM = 200, 150_000
+_listeners: list[Callable[[Any, tuple[Any, ...]], None]] = []  # of rehearsals, which are explained below
 
 
 def _mode() -> str:
     mode = os.environ.get("BUBBLESPQR_JIT") or "auto"
     if mode not in ("auto", "always", "never"):
         raise BubbleError(f"BUBBLESPQR_JIT is {mode!r}; it must be auto, always or never")
-    return mode if os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0") else "never"
+    return "never" if _listeners or os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0") else mode
 
 
 def compiles(size: int) -> bool:
@@ -76,12 +78,14 @@ def compiles(size: int) -> bool:
     mode = _mode()
     return mode == "always" or (mode == "auto" and size >= COMPILE_FROM)
 
-# %% ../../nbs/runtime/kernel.ipynb #482e6b0f
+# %% ../../nbs/runtime/kernel.ipynb #37ebf6a1
 P = ParamSpec("P")
 R = TypeVar("R")
 
 
 def _call(function: Callable[..., Any], size: int, arguments: tuple[Any, ...]) -> Any:
+    for listener in _listeners:
+        listener(function, arguments)
     if not compiles(size) and (size < LOAD_FROM or _mode() == "never"):
         return function(*_as_views(arguments))
     from bubblespqr.runtime import machine_code, patience
@@ -103,3 +107,13 @@ def run(function: Callable[P, R], size: int) -> Callable[P, R]:
         return _call(function, size, values)
 
     return ready
+
+# %% ../../nbs/runtime/kernel.ipynb #f66e99df
+@contextmanager
+def rehearsal(listener: Callable[[Any, tuple[Any, ...]], None]) -> Iterator[None]:
+    "Inside the block, interpret every kernel, and show it and its arguments to `listener` first."
+    _listeners.append(listener)
+    try:
+        yield
+    finally:
+        _listeners.remove(listener)

@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['Shape', 'Recipe', 'digest', 'Reading', 'flatten']
 
-# %% ../../nbs/runtime/recipe.ipynb #82d2669d
+# %% ../../nbs/runtime/recipe.ipynb #27fca519
 import hashlib
 import marshal
 from collections.abc import Callable
+from functools import cache
 from opcode import opmap
 from types import CodeType, ModuleType
 from typing import Any, NamedTuple
@@ -89,17 +90,23 @@ class Reading:
             return "module", value.__name__
         return ("unusable",)
 
-# %% ../../nbs/runtime/recipe.ipynb #95d24267
+# %% ../../nbs/runtime/recipe.ipynb #2289b1d4
 Shape = Any
+
+
+@cache
+def _column_shape(dtype: Any, dimensions: int, is_contiguous: bool) -> Shape:
+    if dimensions != 1 or dtype.kind not in "biuf" or not dtype.isnative:
+        raise TypeError(f"a column is a flat array of numbers, not one of {dtype} in {dimensions} dimensions")
+    return "column", dtype.str, is_contiguous
 
 
 def flatten(value: Any, words: list[int]) -> Shape:
     "Append the words of `value` to `words`, and return its shape."
     if isinstance(value, np.ndarray):
-        if value.ndim != 1 or value.dtype.kind not in "biuf" or not value.dtype.isnative:
-            raise TypeError(f"a column is a flat array of numbers, not {value.dtype} in the shape {value.shape}")
+        shape = _column_shape(value.dtype, value.ndim, value.flags.c_contiguous)
         words += value.ctypes.data, len(value), value.strides[0]
-        return "column", value.dtype.str, value.flags.c_contiguous
+        return shape
     if isinstance(value, tuple):
         return "tuple", getattr(value, "_fields", None), tuple([flatten(each, words) for each in value])
     if isinstance(value, int | np.integer | np.bool_):

@@ -1,0 +1,104 @@
+"""`bubblespqr compile` leaves nothing to compile, whatever commands and readers there are."""
+import ast
+import os
+import re
+import shutil
+import subprocess
+from importlib import import_module
+
+import pytest
+from gbz_encoder import encode
+from support import ROOT, shared
+
+import bubblespqr as bs
+from bubblespqr.cli import main
+from bubblespqr.cli.compile import compile_commands, rehearse
+from bubblespqr.cli.options import COMMANDS
+from bubblespqr.cli.samples import SAMPLES
+from bubblespqr.runtime.kernel import rehearsal
+from bubblespqr.runtime.recipe import flatten
+
+NO_COMMAND_WAITS_FOR = {  # they serve only the library, or are never given a large job
+    "feedback_edges._add_ears", "readers.steps._next_step", "spqr.forest._expand",
+    "core.subpaths._split", "core.subpaths._sweep", "variants.graph_walks._search_sites",
+}
+
+
+@pytest.fixture(scope="module")
+def rehearsed():
+    return rehearse(list(COMMANDS))
+
+
+def name_of(kernel):
+    return f"{kernel.__module__.removeprefix('bubblespqr.')}.{kernel.__name__}"
+
+
+def kernels_that_are_run():
+    for path in (ROOT / "bubblespqr").rglob("*.py"):
+        calls = [node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.Call)]
+        for first in [call.args[0] for call in calls if getattr(call.func, "id", None) == "run"]:
+            module = import_module(".".join(path.relative_to(ROOT).with_suffix("").parts))
+            values = [getattr(module, node.id, None) for node in ast.walk(first) if isinstance(node, ast.Name)]
+            yield from (value for value in values if hasattr(value, "is_kernel"))
+
+
+def test_the_samples_reach_every_kernel(rehearsed):
+    missed = set(map(name_of, kernels_that_are_run())) - {name_of(kernel) for kernel, _ in rehearsed.calls}
+    assert missed == NO_COMMAND_WAITS_FOR, "extend nbs/cli/samples.ipynb, or the exceptions above"
+
+
+def test_every_command_and_option_is_rehearsed_to_its_end(rehearsed):
+    tried = {(line[0], *line[2:]) for line, said in rehearsed.failures.items() if "error: " not in (said or "")}
+    finished = {(line[0], *line[2:]) for line, said in rehearsed.failures.items() if said is None}
+    assert tried == finished and {line[0] for line in finished} == set(COMMANDS)
+    assert {line[1] for line, said in rehearsed.failures.items() if said is None} == set(SAMPLES)
+
+
+@pytest.mark.parametrize("name, reference", [("cactus-BRCA2.gfa.gz", "13"), ("flye-yeast.gfa.gz", None)])
+def test_real_graphs_call_the_kernels_as_the_samples_do(rehearsed, name, reference, tmp_path):
+    graph, heard = str(shared(f"graphs/{name}")), set()
+    with rehearsal(lambda kernel, arguments: heard.add((kernel, flatten(arguments, [])))):
+        for command in COMMANDS.keys() - {"extract", "view"}:
+            takes_reference = any(line[0] == command and "--reference" in line for line in rehearsed.failures)
+            if reference or not takes_reference:
+                main([command, graph, "-o", str(tmp_path / "out"), *["-r", reference] * takes_reference])
+    assert len(heard) > 30 and [(name_of(kernel), shape) for kernel, shape in heard - set(rehearsed.calls)] == []
+
+
+def test_the_binary_samples_are_what_they_are_said_to_be():
+    gfa = "S 1 ACGT\nS 2 A\nS 3 C\nS 4 GGTT\nW ref 0 chr1 0 9 >1>2>4\nW one 1 chr1 0 9 >1>3>4\n"
+    assert (SAMPLES["nodes.gbz"], SAMPLES["segments.gbz"]) == (encode(gfa, 1), encode(gfa, 1, chop=3))
+
+
+def test_a_compiled_command_needs_no_compiler(monkeypatch, tmp_path, capsys):
+    compile_commands(["snarls"])
+    assert "kernels are ready" in capsys.readouterr().err
+    monkeypatch.setattr("bubblespqr.runtime.machine_code._kernels", {})
+    monkeypatch.setattr("bubblespqr.runtime.machine_code._compile", None)
+    monkeypatch.setenv("BUBBLESPQR_JIT", "always")
+    main(["snarls", str(ROOT / "examples/example.gbz"), "--count"])
+    assert capsys.readouterr().out == f"{len(bs.find_snarls(bs.read(ROOT / 'examples/example.gfa')))}\n"
+
+
+def test_a_cache_that_cannot_be_filled_is_an_error(monkeypatch, tmp_path):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("BUBBLESPQR_CACHE", str(tmp_path / "file" / "cache"))
+    with pytest.raises(bs.BubbleError, match="cannot keep compiled code in .*; set BUBBLESPQR_CACHE"):
+        compile_commands(["spqr"], threads=1)
+
+
+@pytest.mark.skipif(not shutil.which("objdump") or os.uname().machine != "x86_64", reason="needs objdump for x86-64")
+def test_the_code_runs_on_the_oldest_processor_of_its_family(tmp_path):
+    from bubblespqr.runtime.compiler_process import compile_elsewhere
+    from bubblespqr.runtime.kernel import column
+    from bubblespqr.runtime.recipe import Reading
+
+    def invites_new_instructions(values, shift):
+        for index in range(len(values)):
+            values[index] = max(values[index], shift) << shift
+
+    recipe, shape = Reading(invites_new_instructions).recipe, flatten((column(9), 1), [])
+    (tmp_path / "code.o").write_bytes(compile_elsewhere("kernel", recipe, shape, False)[0])
+    listing = subprocess.check_output(["objdump", "-d", "--no-show-raw-insn", tmp_path / "code.o"], text=True)
+    instructions = set(re.findall(r":\s*\t(\w+)", listing))
+    assert "xor" in str(instructions) and not [each for each in instructions if re.match("v|shlx|pmaxsd", each)]
