@@ -69,6 +69,8 @@ website:
               - spqr/signs.ipynb
               - spqr/sweep.ipynb
               - spqr/findings.ipynb
+              - spqr/sign_cuts.ipynb
+              - spqr/pouches.ipynb
               - "spqr/*.ipynb"
           - section: Reading files
             contents:

@@ -17,18 +17,20 @@ A bubble is named by the two sides that face into it, such as `('s+', 't-')`, wh
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/package/interface.ipynb #f9022b4c
+# %% ../nbs/package/interface.ipynb #f23e7fbe
 import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 _PUBLIC = {
+    "bibubbles": "find_bibubbles",
     "cli.many_graphs": "Outcome run_many",
     "core.bubbles": "Bubble Bubbles",
     "core.examples": "example random_graph",
     "core.graph": "Graph",
     "feedback_edges": "FeedbackEdges find_cycloid find_feedback_edges is_acyclic",
     "laboratory.explore": "explore",
+    "panbubbles": "Hairpins find_hairpins find_panbubbles",
     "readers.read": "read",
     "runtime.errors": "BubbleError TooLargeError",
     "runtime.threads": "using_threads",
@@ -76,8 +78,9 @@ def _load(name: str) -> Any:
 def __dir__() -> list[str]:
     return [*_HOMES, "__version__"]
 
-# %% ../nbs/package/interface.ipynb #75053bc0
+# %% ../nbs/package/interface.ipynb #24602376
 if TYPE_CHECKING:
+    from bubblespqr.bibubbles import find_bibubbles as find_bibubbles
     from bubblespqr.cli.many_graphs import Outcome as Outcome, run_many as run_many
     from bubblespqr.core.bubbles import Bubble as Bubble, Bubbles as Bubbles
     from bubblespqr.core.examples import example as example, random_graph as random_graph
@@ -89,6 +92,11 @@ if TYPE_CHECKING:
         is_acyclic as is_acyclic,
     )
     from bubblespqr.laboratory.explore import explore as explore
+    from bubblespqr.panbubbles import (
+        Hairpins as Hairpins,
+        find_hairpins as find_hairpins,
+        find_panbubbles as find_panbubbles,
+    )
     from bubblespqr.readers.read import read as read
     from bubblespqr.runtime.errors import BubbleError as BubbleError, TooLargeError as TooLargeError
     from bubblespqr.runtime.threads import using_threads as using_threads

@@ -74,16 +74,23 @@ def test_output(line, output, run):
     assert "bubblefinder" not in line or written[:2] == output[:2]
 
 
+def test_the_kinds_of_chapter_6(run, folder):
+    (folder / "turn.gfa").write_text(DIAMOND + "S\t5\tA\nL\t4\t+\t5\t+\t0M\nL\t5\t+\t5\t-\t0M\n")
+    assert run("panbubbles spur.gfa")[1] == run("bibubbles spur.gfa")[1] == "1+\t4-\n"
+    assert run("hairpins turn.gfa")[1] == "5+\n" and run("hairpins spur.gfa --count")[1] == "0\n"
+
+
 def test_stats(run):
     figures = {name: int(value) for name, value in map(str.split, run("stats spur.gfa")[1].splitlines())}
     assert figures == dict(
         vertices=7, edges=7, self_loops=0, tips=3, isolated_vertices=0, bases=11, vertices_of_unknown_length=0,
         components=1, blocks=4, bridges=3, cut_vertices=2, largest_block_vertices=4, s_nodes=1, p_nodes=0, r_nodes=0,
         largest_r_node_edges=0, snarls=7, nontrivial_snarls=6, ultrabubbles=2, nontrivial_ultrabubbles=1,
-        superbubbles=2, nontrivial_superbubbles=1)
+        superbubbles=2, nontrivial_superbubbles=1, panbubbles=1, bibubbles=1, hairpins=0)
 
 
-@pytest.mark.parametrize("command", ["snarls", "superbubbles", "ultrabubbles", "feedback-edges", "spqr", "stats"])
+@pytest.mark.parametrize("command", ["snarls", "superbubbles", "ultrabubbles", "panbubbles", "bibubbles", "hairpins",
+                                     "feedback-edges", "spqr", "stats"])
 def test_an_empty_graph(command, run, folder):
     (folder / "empty").write_text("H\tVN:Z:1.0\n")
     status, written, messages = run(f"{command} empty")

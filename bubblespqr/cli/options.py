@@ -38,7 +38,7 @@ def _command(name: str, producer: str, summary: str, *examples: str,
 
     return declare
 
-# %% ../../nbs/cli/options.ipynb #ccf1424e
+# %% ../../nbs/cli/options.ipynb #e043427d
 def _bubble_options(parser: Parser, kind: str) -> None:
     parser.set_defaults(kind=kind)
     parser.add_argument("--count", action="store_true", help="print only the number of bubbles")
@@ -67,6 +67,24 @@ def _superbubbles(parser: Parser) -> None:
           "graph.gfa --count", "graph.gfa.zst --nontrivial -j 4 -o bubbles.tsv", many=True)
 def _ultrabubbles(parser: Parser) -> None:
     _bubble_options(parser, "ultrabubbles")
+
+
+@_command("panbubbles", "commands:bubbles", "all panbubbles, which allow cycles and inversions but no dead ends",
+          "graph.gfa --nontrivial", many=True)
+def _panbubbles(parser: Parser) -> None:
+    _bubble_options(parser, "panbubbles")
+
+
+@_command("bibubbles", "commands:bubbles", "all bibubbles that are snarls, with groups of sides as for snarls",
+          "graph.gfa --count", many=True)
+def _bibubbles(parser: Parser) -> None:
+    _bubble_options(parser, "bibubbles")
+
+
+@_command("hairpins", "commands:hairpins", "the inward sides of all hairpins, in which every walk turns back",
+          "graph.gfa", many=True)
+def _hairpins(parser: Parser) -> None:
+    parser.add_argument("--count", action="store_true", help="print only the number of hairpins")
 
 
 @_command("feedback-edges", "commands:feedback_edges", "the edges that lie on every cycle", "plasmid.gfa", many=True)
@@ -113,13 +131,13 @@ def _sites(parser: Parser) -> None:
 def _extract(parser: Parser) -> None:
     parser.add_argument("site", nargs="+", metavar="SIDE", help="the site's two inward sides, or its id")
 
-# %% ../../nbs/cli/options.ipynb #eb81345f
-@_command("view", "site_commands:view", "one web page with a summary, plots, a table of sites and drawings",
+# %% ../../nbs/cli/options.ipynb #da912eb7
+@_command("view", "site_commands:view", "one web page: sites along the reference, their shapes, alleles and carriers",
           "graph.gfa -o page.html", "graph.gfa --reference GRCh38 -o page.html")
 def _view(parser: Parser) -> None:
     _reference_option(parser)
 
-# %% ../../nbs/cli/options.ipynb #5498022b
+# %% ../../nbs/cli/options.ipynb #e68c9b4c
 def _positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number from 1 up")
@@ -131,7 +149,7 @@ def _add_common_options(parser: Parser, many: bool) -> None:
                         help="GFA, GBZ, FASTG, unitigs or an edge list, compressed or not; - is standard input")
     parser.add_argument("-g", dest="named_graph", metavar="GRAPH", help="another way to give the graph")
     parser.add_argument("-o", "--output", metavar="FILE",
-                        help="write here, whole or not at all; .gz, .bz2, .xz and .zst compress")
+                        help="write here, whole or not at all; .gz, .bgz, .bz2, .xz and .zst compress")
     parser.add_argument("-j", "--threads", type=_positive, metavar="N", help="threads to use (default: all cores)")
     parser.add_argument("--input-format", choices=["gfa", "edges", "graph"], help="default: told from the content")
     for format in ("gfa", "graph"):

@@ -48,7 +48,7 @@ def one_site(input: Input, site: Sequence[str]) -> Iterator[bytes]:
         part = extract(graph, *(sides_of(graph, site[0]) if len(site) == 1 else site))
     yield from gfa_chunks(part)
 
-# %% ../../nbs/cli/site_commands.ipynb #b951d65f
+# %% ../../nbs/cli/site_commands.ipynb #f42ea6d6
 def stats(input: Input) -> Iterator[bytes]:
     "A name and a number on each line."
     from bubblespqr.sites.statistics import figures_of
@@ -61,6 +61,6 @@ def view(input: Input, reference: Sequence[str] | None = None) -> Iterator[bytes
     "The web page of a graph."
     from bubblespqr.view.page import page_of
 
-    forest = spqr_forest(input.read(lengths=True, coordinates=True, paths=reference is not None))
+    forest = spqr_forest(input.read(lengths=True, coordinates=True, sequences=True, paths=True))
     is_named = isinstance(input.source, str | os.PathLike) and input.source != "-"
     yield page_of(forest, find_sites(forest, reference), os.path.basename(str(input.source)) if is_named else "A graph")
