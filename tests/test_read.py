@@ -216,7 +216,8 @@ def test_parts_of_gfa_2(separator, jit):
     groups = "O\tplain\t1+ 3+ 4+\txx:i:1\nO\tby_edge\ta+ c-\nO\tmixed\t1+ a+ 2+ 4+\nO\tnested\tplain-\nU\tset\t1 2\n"
     graph = read((groups + GFA2).replace("\t", separator), **EVERYTHING)
     assert steps(graph) == {"plain": "1+ 3+ 4+", "by_edge": "1+ 2+ 4+", "mixed": "1+ 2+ 4+", "nested": "4- 3- 1-"}
-    assert graph.genome.lengths.tolist() == [4, 3, 3, 2] and strings(graph.genome.overlaps) == ["", "1M", "1M", ""]
+    assert graph.genome.lengths.tolist() == [4, 3, 3, 2]
+    assert strings(graph.genome.overlaps) == ["0M", "1M", "1M", "1M"]
     assert graph.genome.has_overlaps
 
 

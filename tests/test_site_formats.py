@@ -321,4 +321,4 @@ def test_extract_keeps_sequences_and_coordinates(command):
 
 def test_extract_keeps_overlaps_and_tags(command):
     text = command("extract", PLAIN.replace("0M", "1M").replace("S a C", "S a C SN:Z:c SO:i:7 SR:i:1"), "t-", "s+")
-    assert text.count("1M") >= 3 and "SO:i:7" in text and "P\tr/1\ts+,a+,t+" in text
+    assert text.count("1M") >= 3 and "SO:i:7" in text and "P\tr:0-1\ts+,a+,t+" in text

@@ -86,7 +86,7 @@ def test_writing_a_stream_or_over_the_input(tmp_path):
         bs.write_gfa(bs.read(path), path)
     with pytest.raises(bs.BubbleError, match="cannot be read a second time"):
         bs.write_gfa(read(text + "#" * 20_000_000), path)
-    assert gfa_of(read(text)) == b"H\tVN:Z:1.0\nS\t1\tA\n"
+    assert gfa_of(read(text)) == b"H\tVN:Z:1.0\nS\t1\tA\tDP:i:7\n"
     assert path.read_text() == text and gfa_of(read(text), edges_only=True) == b"H\tVN:Z:1.0\nS\t1\t*\n"
 
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MAX_FRAME_ROWS', 'inside', 'Bubble', 'Bubbles']
 
-# %% ../../nbs/core/bubbles.ipynb #5abb3bea
+# %% ../../nbs/core/bubbles.ipynb #af3dda1b
 from collections.abc import Collection, Hashable, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .cutting import cut_out
 from .data_frames import data_frame
 from .graph import Adjacency, Graph, Side
 from .rows import Rows
@@ -57,7 +58,7 @@ def _mark_leaving(ends: Column, row_of: Column, leaves: Column) -> None:
         if row_of[side] != NONE and row_of[side] != row_of[ends[end ^ 1]]:
             leaves[row_of[side]] = True
 
-# %% ../../nbs/core/bubbles.ipynb #df64e73c
+# %% ../../nbs/core/bubbles.ipynb #9ceccd45
 class Bubble(tuple[str, str]):
     "A tuple of two inward sides that can also tell what lies between them."
 
@@ -69,7 +70,7 @@ class Bubble(tuple[str, str]):
         return self._source.interior(*self)
 
     def subgraph(self) -> Graph:
-        "The bubble as a graph of its own, with its two end vertices."
+        "The bubble as a graph of its own, with its two end vertices, its sequences and the subpaths that cross it."
         return self._source.subgraph(*self)
 
     @property
@@ -86,7 +87,7 @@ class Bubble(tuple[str, str]):
         graph = self._source.graph
         return graph.label(graph.vertex(name))
 
-# %% ../../nbs/core/bubbles.ipynb #47814df4
+# %% ../../nbs/core/bubbles.ipynb #999212f8
 MAX_FRAME_ROWS = 100_000_000
 
 
@@ -137,7 +138,7 @@ class Bubbles(Collection[Bubble]):
 
     def subgraph(self, a: Side, b: Side) -> Graph:
         "The bubble between `a` and `b` as a graph of its own, with its two end vertices."
-        return self.graph.edge_subgraph(self._inside(a, b)[1])
+        return cut_out(self.graph, self._inside(a, b)[1], self.graph.side(a), self.graph.side(b))
 
     def nontrivial(self) -> "Bubbles":
         "The bubbles that have an interior vertex."

@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Parsed', 'check_limit', 'read_gfa']
 
-# %% ../../nbs/readers/gfa.ipynb #ec45e87f
+# %% ../../nbs/readers/gfa.ipynb #631ead34
 import string
+from collections import defaultdict
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -15,11 +16,12 @@ import numpy as np
 from ..core.genome import blank_names
 from ..core.graph import check_size, distinct_edges
 from ..core.names import Names, gather_names, name_at, take_names
+from .gfa_overlaps import OverlapReader, link_overlaps, with_path_overlaps
 from .gfa_paths import PathReader
 from .gfa_records import NOT_DOVETAIL, OVERLAPPING, PATHS, Records, S, scan_records
 from .lines import Chunk, Lines, chunks, parse_chunks
 from .numbering import Growing, GrowingNames, Mentions, Numbering, inverse, mentions, renumber
-from .rgfa import TagReader, Tags, scan_tags
+from .rgfa import TagReader, Tags, copy_tags, scan_tags
 from .shelf import IN_MEMORY, Shelf
 from .source import Blocks, Source, peek
 from ..runtime.errors import BubbleError, TooLargeError, printable
@@ -42,25 +44,35 @@ def check_limit(chunk: Chunk, vertex_count: int, link_count: int) -> None:
     except TooLargeError as error:
         raise TooLargeError(f"{chunk.source}, by line {chunk.first_line + chunk.line_count - 1}: {error}") from None
 
-# %% ../../nbs/readers/gfa.ipynb #0f4f7e0c
+# %% ../../nbs/readers/gfa.ipynb #951458de
 class _Scanned(NamedTuple):
     chunk: Chunk
     lines: Lines
     records: Records
     declared: Mentions
     linked: Mentions
-    strings: dict[str, Names]  # for the paths, these are the ids of the links, which a GFA 2 path may name
+    strings: dict[str, Names]
+    overlaps: Names | None
     tags: Tags | None
 
 
 def _scan(chunk: Chunk, wanted: frozenset[str]) -> _Scanned:
     lines, records = scan_records(chunk)
     segments, links, text = records.segments, records.links, chunk.text
-    pieces = {"sequences": segments.sequences, "overlaps": links.overlaps, "paths": links.ids}
-    strings = {part: gather_names(text, *spans, chunk.size) for part, spans in pieces.items() if part in wanted}
+    strings, overlaps = {}, None
+    if "sequences" in wanted:
+        strings["sequences"] = gather_names(text, *segments.sequences, chunk.size)
+        strings["segment_tags"] = copy_tags(chunk, lines, segments.gaps)
+    if "paths" in wanted:  # a GFA 2 path may name a link
+        has_ids = records.tally[ord("E")]
+        strings["link_ids"] = gather_names(text, *links.ids, chunk.size) if has_ids else blank_names(len(links.gaps))
+    if "has_overlaps" in wanted:
+        strings["link_tags"] = copy_tags(chunk, lines, links.gaps)
+    if "overlaps" in wanted or ("has_overlaps" in wanted and records.tally[OVERLAPPING]):
+        overlaps = link_overlaps(chunk, links)
     tags = scan_tags(chunk, lines, segments.gaps) if "coordinates" in wanted else None
     declared, linked = mentions(text, *segments.names, chunk.size), mentions(text, *links.names, chunk.size)
-    return _Scanned(chunk, lines, records, declared, linked, strings, tags)
+    return _Scanned(chunk, lines, records, declared, linked, strings, overlaps, tags)
 
 # %% ../../nbs/readers/gfa.ipynb #944a7130
 @kernel
@@ -73,18 +85,41 @@ def _declare(vertices: Column, checksums: Column, first_row: int, rows: Column, 
             return index
     return NONE
 
-# %% ../../nbs/readers/gfa.ipynb #6b143d7d
-_NEED_PATHS = {"paths", "overlaps", "has_overlaps"}
+# %% ../../nbs/readers/gfa.ipynb #bacdba14
+class _Strings:
+    "A list of strings that can be extended, and that takes no memory while all of them are empty."
 
+    def __init__(self) -> None:
+        self._strings, self._blanks = GrowingNames(), 0
 
+    def extend(self, strings: Names) -> None:
+        if len(strings.text) == 0:
+            self._blanks += len(strings.offsets) - 1
+        else:
+            self._add_blanks()
+            self._strings.extend(strings)
+
+    def finish(self, extra: int = 0) -> Names:
+        "The strings, and `extra` empty ones."
+        self._blanks += extra
+        if self._strings.text.count == 0:
+            return blank_names(self._blanks)
+        self._add_blanks()
+        return self._strings.values
+
+    def _add_blanks(self) -> None:
+        self._strings.extend(blank_names(self._blanks))
+        self._blanks = 0
+
+# %% ../../nbs/readers/gfa.ipynb #0f4c217f
 class _Collected:
     "All that the chunks so far have held."
 
     def __init__(self, shelf: Shelf, wanted: frozenset[str]) -> None:
         self.wanted, self.tally = wanted, column(128, 0, np.int64)
         self.numbering, self.rows, self.checksums, self.ends = Numbering(), Growing(), Growing(), Growing()
-        self.lengths, self.strings = Growing(np.int64), {part: GrowingNames() for part in wanted}
-        self.tags, self.paths = TagReader(), PathReader(shelf, "paths" in wanted)
+        self.lengths, self.strings = Growing(np.int64), defaultdict[str, _Strings](_Strings)
+        self.tags, self.overlaps, self.paths = TagReader(), OverlapReader(), PathReader(shelf, "paths" in wanted)
 
     def absorb(self, scanned: _Scanned) -> None:
         chunk, (segments, links, paths, tally) = scanned.chunk, scanned.records
@@ -105,7 +140,9 @@ class _Collected:
             self.strings[part].extend(strings)
         if scanned.tags:
             self.tags.absorb(scanned.tags, chunk.size)
-        if tally[PATHS] and self.wanted & _NEED_PATHS:
+        if "has_overlaps" in self.wanted:
+            self.overlaps.absorb(links, scanned.overlaps)
+        if "has_overlaps" in self.wanted and tally[PATHS]:
             self.paths.absorb(chunk, scanned.lines, paths)
 
 # %% ../../nbs/readers/gfa.ipynb #6fcc141e
@@ -117,7 +154,7 @@ def _final_order(rows: Column, row_count: int) -> Column | None:
     by_row = inverse(rows, row_count + 1)[:-1]  # the last place takes those with row NONE
     return np.concatenate([by_row[by_row != NONE], np.flatnonzero(rows == NONE)], dtype=np.int32)
 
-# %% ../../nbs/readers/gfa.ipynb #d10c96a7
+# %% ../../nbs/readers/gfa.ipynb #0ea0ed8a
 @kernel
 def _first_copies(links: Column, ends: Column, copies: Column) -> None:
     edge = 0
@@ -127,12 +164,14 @@ def _first_copies(links: Column, ends: Column, copies: Column) -> None:
             edge += 1
 
 
-def _overlaps(links: Column, ends: Column, overlaps: Names) -> Names:
+def _by_edge(links: Column, ends: Column, strings: Names) -> Names:
+    if len(links) == len(ends):
+        return strings
     copies = column(len(ends) // 2)
     run(_first_copies, len(links) // 8)(links, ends, copies)
-    return take_names(overlaps, copies)
+    return take_names(strings, copies)
 
-# %% ../../nbs/readers/gfa.ipynb #7ce45653
+# %% ../../nbs/readers/gfa.ipynb #4dcc435d
 def _parts_by_vertex(found: _Collected, rows: Column) -> dict[str, Any]:
     parts: dict[str, Any] = {}
     rows = np.where(rows == NONE, found.tally[S], rows) if found.wanted else rows
@@ -140,17 +179,32 @@ def _parts_by_vertex(found: _Collected, rows: Column) -> dict[str, Any]:
         found.lengths.extend([NONE])
         parts["lengths"] = frozen(found.lengths.values[rows])
     if "sequences" in found.wanted:
-        sequences = found.strings["sequences"]
-        if np.array_equal(rows, np.arange(found.tally[S])):
-            parts["sequences"] = sequences.values
-        else:
-            sequences.extend(blank_names(1))
-            parts["sequences"] = take_names(sequences.values, rows)
+        are_in_order = np.array_equal(rows, np.arange(found.tally[S]))
+        for part in ("sequences", "segment_tags"):
+            strings = found.strings[part]
+            parts[part] = strings.finish() if are_in_order else take_names(strings.finish(1), rows)
     if "coordinates" in found.wanted:
         parts["coordinates"] = found.tags.finish(rows)
-    if "has_overlaps" in found.wanted:
-        parts["has_overlaps"] = bool(found.tally[OVERLAPPING] or found.paths.overlapping)
     return parts
+
+# %% ../../nbs/readers/gfa.ipynb #734a3f32
+def _edges_and_their_parts(found: _Collected, names: Names, links: Column) -> tuple[Column, dict[str, Any]]:
+    parts: dict[str, Any] = {"links": links.copy()} if "links" in found.wanted else {}
+    if "has_overlaps" not in found.wanted:
+        return distinct_edges(links, len(names.offsets) - 1), parts
+    parts["has_overlaps"] = bool(found.tally[OVERLAPPING] or found.paths.has_overlaps)
+    paths, store = found.paths.finish(names, found.strings["link_ids"].finish(), links)
+    needs_overlaps = "overlaps" in found.wanted or parts["has_overlaps"]
+    edges = distinct_edges(links.copy() if needs_overlaps else links, len(names.offsets) - 1)
+    if "paths" in found.wanted:
+        parts["paths"] = paths
+    if needs_overlaps:
+        overlaps, stating = _by_edge(links, edges, found.overlaps.finish()), found.paths.stating
+        if parts["has_overlaps"] and stating:
+            all_state = len(stating) == found.tally[list(b"PWZO")].sum()
+            overlaps = with_path_overlaps(edges, overlaps, store, stating, bool(all_state))
+        parts |= {"overlaps": overlaps, "link_tags": _by_edge(links, edges, found.strings["link_tags"].finish())}
+    return edges, parts
 
 # %% ../../nbs/readers/gfa.ipynb #5daf499a
 _QUIET = "HSLEPWQZOUFAax"
@@ -167,7 +221,7 @@ def _notes(tally: Column, names: Names, rows: Column) -> list[str]:
         notes.append(f"no S line declares the linked segment '{name}'{more}; each is a vertex of unknown length")
     return notes
 
-# %% ../../nbs/readers/gfa.ipynb #728ec68b
+# %% ../../nbs/readers/gfa.ipynb #75609fa9
 def _plain_file(file: Source | None, head: bytes) -> str | None:
     "The path of `file`, if that is large and begins with `head`."
     if file is None or file.path is None or file.stamp is None or file.stamp[0] <= IN_MEMORY:
@@ -185,7 +239,7 @@ def _measured(blocks: Blocks, lengths: list[int]) -> Blocks:
 
 def _collect(blocks: Blocks, shelf: Shelf, wanted: frozenset[str], threads: int) -> _Collected:
     found = _Collected(shelf, wanted)
-    needed = "SLE" + ("PWOZQJH" if "paths" in wanted else "P" if wanted & _NEED_PATHS else "")
+    needed = "SLE" + ("PWOZQJH" if "paths" in wanted else "P" if "has_overlaps" in wanted else "")
     unwanted = f"#|(?![{needed}])[A-Za-z][\t ]".encode()
     parse_chunks(chunks(blocks, shelf.source, unwanted), lambda each: _scan(each, wanted), found.absorb, threads)
     return found
@@ -193,7 +247,7 @@ def _collect(blocks: Blocks, shelf: Shelf, wanted: frozenset[str], threads: int)
 
 def _collect_in_place(blocks: Blocks, source: str, wanted: frozenset[str], threads: int,
                       file: Source | None) -> _Collected:
-    if file is None or not wanted & _NEED_PATHS:
+    if file is None or "has_overlaps" not in wanted:
         return _collect(blocks, Shelf(source), wanted, threads)
     head, blocks = peek(blocks, 4096)
     shelf = Shelf(source, _plain_file(file, head))
@@ -204,9 +258,10 @@ def _collect_in_place(blocks: Blocks, source: str, wanted: frozenset[str], threa
     with file.open() as blocks:
         return _collect(blocks, Shelf(source), wanted, threads)
 
-# %% ../../nbs/readers/gfa.ipynb #9058d9e8
+# %% ../../nbs/readers/gfa.ipynb #36da7d36
 def read_gfa(blocks: Blocks, source: str, wanted: frozenset[str], threads: int, file: Source | None = None) -> Parsed:
     "Parse `blocks` as GFA, with the `wanted` parts. If they are the text of `file`, the paths may be left in it."
+    wanted |= {"has_overlaps"} if wanted & {"lengths", "paths", "overlaps"} else set()
     found = _collect_in_place(blocks, source, wanted, threads, file)
     names, rows, ends = found.numbering.names.values, found.rows.values, found.ends.values
     if not len(rows) and found.tally[ord("A") :].any() and not found.tally[ord("H")]:
@@ -216,11 +271,5 @@ def read_gfa(blocks: Blocks, source: str, wanted: frozenset[str], threads: int, 
         renumber(ends, inverse(order, len(order)))
         names, rows = take_names(names, order), rows[order]
     parts, notes = _parts_by_vertex(found, rows), _notes(found.tally, names, rows)
-    if "paths" in wanted:
-        parts["paths"], _ = found.paths.finish(names, found.strings["paths"].values, ends)
-    if "links" in wanted:
-        parts["links"] = ends.copy()
-    edges = distinct_edges(ends.copy() if "overlaps" in wanted else ends, len(rows))
-    if "overlaps" in wanted:
-        parts["overlaps"] = _overlaps(ends, edges, found.strings["overlaps"].values)
-    return Parsed(names, edges, parts, notes)
+    edges, edge_parts = _edges_and_their_parts(found, names, ends)
+    return Parsed(names, edges, parts | edge_parts, notes)

@@ -74,7 +74,7 @@ def _with_names(catalogue: list[Path]) -> list[Path]:
     return [parse_path_name(next(free))._replace(is_circular=path.is_circular, size=path.size)
             if path.name == "*" else path for path in catalogue]
 
-# %% ../../nbs/readers/gfa_paths.ipynb #ff195d35
+# %% ../../nbs/readers/gfa_paths.ipynb #604a46be
 _POSITIVE_OVERLAP = re.compile(rb"[1-9][0-9]{0,18}[MIDNSHPX=]")
 
 
@@ -83,16 +83,18 @@ def _has_joints(record: _Record) -> bool:
     return record.letter == P and stop - start > 1 and record.chunk.content[start + 2 : start + 3] != b":"
 
 
-def _states_overlaps(record: _Record) -> bool:
-    "Whether a line gives an overlap that is not 0."
-    if not _has_joints(record):
-        return False
+def _stated_overlaps(record: _Record) -> bytes:
+    "The list of overlaps of a line, or nothing if it has none."
     content = record.chunk.content
-    joints = content[record.starts[3] : record.stops[3]].rstrip(b",")
-    if not any(digit in joints for digit in b"123456789") or not _POSITIVE_OVERLAP.search(joints):
-        return False
+    joints = content[record.starts[3] : record.stops[3]].rstrip(b",") if _has_joints(record) else b""
+    if not any(letter in joints for letter in b"M=X"):
+        return b""
     needed = sum(content.count(joint, record.starts[2], record.stops[2]) for joint in (b"+,", b"-,", b"+;", b"-;"))
-    return joints.count(b",") + 1 == needed
+    return joints if joints.count(b",") + 1 == needed else b""
+
+
+def _has_positive_overlap(joints: bytes) -> bool:
+    return any(digit in joints for digit in b"123456789") and _POSITIVE_OVERLAP.search(joints) is not None
 
 # %% ../../nbs/readers/gfa_paths.ipynb #7e805858
 def _reference_samples(record: _Record) -> list[str]:
@@ -106,7 +108,7 @@ def _distance(record: _Record) -> dict[tuple[str, str], int]:
     distance = distance.removeprefix("+")
     return {(a + a_sign, b + b_sign): int(distance) if _NUMBER.fullmatch(distance) else NONE}
 
-# %% ../../nbs/readers/gfa_paths.ipynb #159247b7
+# %% ../../nbs/readers/gfa_paths.ipynb #387d2106
 class PathReader:
     "The paths of a file, collected chunk by chunk."
 
@@ -114,7 +116,8 @@ class PathReader:
         self.shelf, self.wants_all = shelf, wants_all
         self.catalogue: list[Path] = []
         self.lines: list[PathLine] = []
-        self.overlapping: list[int] = []  # the paths that state overlaps
+        self.stating: list[int] = []  # the paths that list their overlaps
+        self.has_overlaps = False  # whether one of those is above 0
         self.reference_samples: list[str] = []
         self.distances: dict[tuple[str, str], int] = {}
         self.rule_names, self.rule_walks, self.rule_lines = GrowingNames(), GrowingNames(), Growing(np.int64)
@@ -133,8 +136,9 @@ class PathReader:
                 self.reference_samples += _reference_samples(record)
             elif record.letter == J:
                 self.distances |= _distance(record)
-            elif _states_overlaps(record):
-                self.overlapping.append(len(self.lines))
+            elif joints := _stated_overlaps(record):
+                self.has_overlaps |= _has_positive_overlap(joints)
+                self.stating.append(len(self.lines))
                 self._add_path(record)
             elif self.wants_all:
                 self._add_path(record)

@@ -6,8 +6,8 @@
 __all__ = ['PATH_FIELDS', 'LINKS', 'PATHS', 'OVERLAPPING', 'NOT_DOVETAIL', 'FINE', 'CONTROL', 'BAD_TYPE', 'SHORT_S', 'SHORT_L',
            'SHORT_E', 'NO_NAME', 'BAD_SIGN', 'BAD_LENGTH', 'BAD_POSITION', 'AMBIGUOUS', 'PLUS', 'MINUS', 'STAR',
            'DOLLAR', 'COLON', 'HASH', 'S', 'L', 'E', 'P', 'W', 'O', 'N', 'H', 'J', 'Q', 'Z', 'LONG', 'PREFIX', 'SUFFIX',
-           'MATCH', 'Spans', 'Segments', 'Links', 'Records', 'find_tag', 'has_positive_number', 'split_record',
-           'new_spans', 'scan_records']
+           'MATCH', 'Spans', 'Segments', 'Links', 'Records', 'is_tag', 'find_tag', 'has_positive_number',
+           'split_record', 'new_spans', 'scan_records']
 
 # %% ../../nbs/readers/gfa_records.ipynb #b6b860ff
 import zlib
@@ -29,7 +29,7 @@ from bubblespqr.readers.lines import (
 )
 from ..runtime.kernel import NONE, Column, column, kernel, run
 
-# %% ../../nbs/readers/gfa_records.ipynb #743cd5bc
+# %% ../../nbs/readers/gfa_records.ipynb #07757555
 class Spans(NamedTuple):
     "Pieces of a chunk."
 
@@ -52,12 +52,14 @@ class Segments(NamedTuple):
 
 
 class Links(NamedTuple):
-    "The links of a chunk. `names` and `signs` have two entries for each, one per end."
+    "The links of a chunk. `names`, `signs` and `intervals` have two elements for each, one per end."
 
     names: Spans
     signs: Column  # the sign bit of the side
     overlaps: Spans  # empty for *
     ids: Spans  # empty in GFA 1
+    intervals: Column  # the bases that an E line takes from the segment; NONE for an L line
+    gaps: Column  # the first gap of each line
 
 
 class Records(NamedTuple):
@@ -72,7 +74,7 @@ class Records(NamedTuple):
 PATH_FIELDS = 7
 LINKS, PATHS, OVERLAPPING, NOT_DOVETAIL = range(4)
 
-# %% ../../nbs/readers/gfa_records.ipynb #9dbb273c
+# %% ../../nbs/readers/gfa_records.ipynb #9cf94e5e
 FINE, CONTROL, BAD_TYPE, SHORT_S, SHORT_L, SHORT_E, NO_NAME, BAD_SIGN, BAD_LENGTH, BAD_POSITION, AMBIGUOUS = range(11)
 _CAUSES = [
     "",
@@ -84,7 +86,7 @@ _CAUSES = [
     "a segment name is empty",
     "bad orientation in {}: it must be + or -",
     "{} does not give a length",
-    "{} is not a position",
+    "{} is not a position, or ends an interval before its start",
     "{} is not a tag, so the spaces in this line are ambiguous; separate its fields with tabs",
 ]
 PLUS, MINUS, STAR, DOLLAR, COLON, HASH = b"+-*$:#"
@@ -97,7 +99,8 @@ def _note(spans: Spans, index: int, start: int, stop: int) -> None:
 
 
 @kernel
-def _is_tag(lines: Lines, field: int) -> bool:
+def is_tag(lines: Lines, field: int) -> bool:
+    "Whether a field of the current line has the form `XX:T:value`."
     start = lines.starts[field]
     return bool(lines.stops[field] - start >= 5 and lines.text[start + 2] == COLON and lines.text[start + 4] == COLON)
 
@@ -107,7 +110,7 @@ def find_tag(lines: Lines, count: int, first: int, second: int) -> int:
     "The field of the current `S` line that is the tag with these two letters, or `NONE`."
     for field in range(2, count):
         start = lines.starts[field]
-        if _is_tag(lines, field) and lines.text[start] == first and lines.text[start + 1] == second:
+        if is_tag(lines, field) and lines.text[start] == first and lines.text[start + 1] == second:
             return field
     return NONE
 
@@ -133,10 +136,10 @@ def _scan_segment(lines: Lines, count: int, loose: bool, segments: Segments, ind
         return NO_NAME, 1
     length = number_in(text, starts[2], stops[2]) if count > 2 else NONE
     field, start, stop = 2 if length == NONE else 3, 0, 0
-    if field < count and not _is_tag(lines, field):
+    if field < count and not is_tag(lines, field):
         start, stop = starts[field], stops[field]
         stop -= stop == start + 1 and text[start] == STAR
-    if loose and field + 1 < count and not _is_tag(lines, field + 1):
+    if loose and field + 1 < count and not is_tag(lines, field + 1):
         return AMBIGUOUS, field + 1
     if stop > start:
         length = stop - start
@@ -150,7 +153,7 @@ def _scan_segment(lines: Lines, count: int, loose: bool, segments: Segments, ind
     segments.lengths[index], segments.checksums[index] = length, _checksum(text, start, stop, length)
     return FINE, 0
 
-# %% ../../nbs/readers/gfa_records.ipynb #c0b9a646
+# %% ../../nbs/readers/gfa_records.ipynb #e49afd26
 @kernel
 def has_positive_number(text: Column, start: int, stop: int) -> bool:
     "Whether a digit other than 0 occurs in `text[start:stop]`."
@@ -174,7 +177,8 @@ def _scan_link(lines: Lines, count: int, links: Links, tally: Column) -> tuple[i
             return BAD_SIGN, field + 1
         _note(links.names, 2 * index + end, starts[field], stops[field])
         links.signs[2 * index + end] = (sign == MINUS) ^ end
-    given = count > 5 and text[starts[5]] != STAR and not _is_tag(lines, 5)
+        links.intervals[2 * index + end] = NONE
+    given = count > 5 and text[starts[5]] != STAR and not is_tag(lines, 5)
     start, stop = (starts[5], stops[5]) if given else (0, 0)
     _note(links.overlaps, index, start, stop)
     _note(links.ids, index, 0, 0)
@@ -182,7 +186,7 @@ def _scan_link(lines: Lines, count: int, links: Links, tally: Column) -> tuple[i
     tally[LINKS] += 1
     return FINE, 0
 
-# %% ../../nbs/readers/gfa_records.ipynb #7d2ab515
+# %% ../../nbs/readers/gfa_records.ipynb #7499ec84
 PREFIX, SUFFIX = 1, 2
 
 
@@ -214,11 +218,11 @@ def _check_edge(lines: Lines, count: int) -> tuple[int, int]:
         if lines.stops[field] - lines.starts[field] < 2:
             return NO_NAME, field
     for field in range(4, 8):
-        if _position(lines, field) == NONE:
+        if _position(lines, field) < (_position(lines, field - 1) if field & 1 else 0):
             return BAD_POSITION, field
     return FINE, 0
 
-# %% ../../nbs/readers/gfa_records.ipynb #a071f0a7
+# %% ../../nbs/readers/gfa_records.ipynb #7dc68736
 MATCH = ord("M")
 
 
@@ -234,10 +238,11 @@ def _scan_edge(lines: Lines, count: int, links: Links, tally: Column) -> None:
         field = 2 + end if forward else 3 - end
         _note(links.names, 2 * index + end, starts[field], stops[field] - 1)
         links.signs[2 * index + end] = (text[stops[field] - 1] == MINUS) ^ end
-        tally[OVERLAPPING] += _position(lines, 4 + 2 * end) != _position(lines, 5 + 2 * end)
+        links.intervals[2 * index + end] = _position(lines, 2 * field + 1) - _position(lines, 2 * field)
+        tally[OVERLAPPING] += links.intervals[2 * index + end] > 0
     _note(links.overlaps, index, 0, 0)
-    if count > 8 and text[stops[8] - 1] > COLON and not _is_tag(lines, 8):
-        if forward or (text[stops[8] - 1] == MATCH and number_in(text, starts[8], stops[8] - 1) != NONE):
+    if forward and count > 8 and text[stops[8] - 1] > COLON and not is_tag(lines, 8):
+        if text[stops[8] - 1] != MATCH or number_in(text, starts[8], stops[8] - 1) == NONE:
             _note(links.overlaps, index, starts[8], stops[8])
     _note(links.ids, index, starts[1], stops[1])
     tally[LINKS] += 1
@@ -247,14 +252,14 @@ def _scan_edge(lines: Lines, count: int, links: Links, tally: Column) -> None:
 def _scan_path(lines: Lines, count: int, loose: bool, paths: Spans, index: int) -> None:
     if loose and lines.text[lines.starts[0]] == O:
         for field in range(3, count):
-            if _is_tag(lines, field):
+            if is_tag(lines, field):
                 break
             lines.stops[2] = lines.stops[field]
     for field in range(PATH_FIELDS):
         start, stop = (lines.starts[field], lines.stops[field]) if field < count else (0, 0)
         _note(paths, PATH_FIELDS * index + field, start, stop)
 
-# %% ../../nbs/readers/gfa_records.ipynb #8a9bc766
+# %% ../../nbs/readers/gfa_records.ipynb #dfcca14f
 @kernel
 def split_record(lines: Lines, gap: int) -> tuple[int, int, bool]:
     "As `split_line`, for a line of GFA, and also whether splitting was loose."
@@ -275,6 +280,7 @@ def _scan_record(lines: Lines, count: int, loose: bool, gap: int, records: Recor
     letter, tally, fault, field = lines.text[lines.starts[0]], records.tally, FINE, 0
     if lines.stops[0] != lines.starts[0] + 1 or not 97 <= (letter | SPACE) <= 122:  # not from a to z in either case
         return BAD_TYPE, 0
+    records.links.gaps[tally[LINKS]] = gap
     if letter == L:
         fault, field = _scan_link(lines, count, records.links, tally)
     elif letter == S:
@@ -305,7 +311,7 @@ def _scan(lines: Lines, records: Records) -> tuple[int, int, int]:
         gap = following
     return FINE, 0, 0
 
-# %% ../../nbs/readers/gfa_records.ipynb #3c9813b0
+# %% ../../nbs/readers/gfa_records.ipynb #a8905958
 def new_spans(count: int) -> Spans:
     "Room for `count` spans."
     return Spans(column(count, dtype=np.int64), column(count, dtype=np.int64))
@@ -315,7 +321,8 @@ def scan_records(chunk: Chunk) -> tuple[Lines, Records]:
     "The lines and the records of `chunk`."
     lines, room, tally = lines_of(chunk), chunk.line_count, column(128, 0, np.int64)
     segments = Segments(new_spans(room), new_spans(room), column(room, dtype=np.int64), column(room), column(room))
-    links = Links(new_spans(2 * room), column(2 * room, dtype=np.int8), new_spans(room), new_spans(room))
+    links = Links(new_spans(2 * room), column(2 * room, dtype=np.int8), new_spans(room), new_spans(room),
+                  column(2 * room, dtype=np.int64), column(room))
     paths = new_spans(PATH_FIELDS * room)
     fault, start, stop = run(_scan, chunk.size)(lines, Records(segments, links, paths, tally))
     if fault != FINE:
@@ -325,5 +332,6 @@ def scan_records(chunk: Chunk) -> tuple[Lines, Records]:
     starts, stops = segments.sequences
     for index in np.flatnonzero(stops - starts >= LONG).tolist():
         segments.checksums[index] = zlib.crc32(lines.text[starts[index] : stops[index]].data) >> 1
-    links = Links(links.names.first(2 * m), links.signs[: 2 * m], links.overlaps.first(m), links.ids.first(m))
+    links = Links(links.names.first(2 * m), links.signs[: 2 * m], links.overlaps.first(m), links.ids.first(m),
+                  links.intervals[: 2 * m], links.gaps[:m])
     return lines, Records(segments, links, paths.first(PATH_FIELDS * tally[PATHS]), tally)

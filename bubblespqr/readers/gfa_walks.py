@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PathLine', 'Rules', 'Context', 'GfaStore']
 
-# %% ../../nbs/readers/gfa_walks.ipynb #94083e69
+# %% ../../nbs/readers/gfa_walks.ipynb #3af28557
 import re
 from functools import cached_property
 from typing import NamedTuple
@@ -19,7 +19,7 @@ from .gfa_records import O, P, W
 from .grammar import MAX_GROWTH, Grammar, expand_rules, make_grammar
 from .numbering import GrowingNames
 from .shelf import Shelf, Ticket
-from .steps import BACKWARD, FORWARD, BadStep, Vocabulary, parse_steps, vocabulary
+from .steps import BACKWARD, COMMA, FORWARD, BadStep, Vocabulary, parse_steps, vocabulary
 from ..runtime.errors import BubbleError, printable
 from ..runtime.kernel import NONE, Column, frozen
 
@@ -85,7 +85,7 @@ def _gap(context: Context, step: int, following: int, stated: bytes) -> int:
                             for side in (step, following, step ^ 1, following ^ 1))
     return context.distances.get((a, b), context.distances.get((b_back, a_back), NONE))
 
-# %% ../../nbs/readers/gfa_walks.ipynb #d15bf7dd
+# %% ../../nbs/readers/gfa_walks.ipynb #6bd1080f
 _FIRST_STEP = {W: re.compile(rb"[<>][^<>]+(?=[<>])"), P: re.compile(rb".+?[+-](?=,)")}
 
 
@@ -108,8 +108,11 @@ class GfaStore:
             steps, jumps = expanded[0], frozen(expanded[1][jumps])
         if len(jumps) == 0:
             return Walk(steps)
-        joints = self.joints(path, len(steps)) or [b""] * len(steps)
-        gaps = [_gap(self.context, steps[at - 1], steps[at], joints[at - 1]) for at in jumps.tolist()]
+        stated = [b""] * len(jumps)
+        if joints := self.joints(path, len(steps)):
+            text, starts, stops = joints
+            stated = [text[start:stop].tobytes() for start, stop in np.column_stack([starts, stops])[jumps - 1]]
+        gaps = [_gap(self.context, steps[at - 1], steps[at], each) for at, each in zip(jumps, stated, strict=True)]
         return Walk(steps, jumps, frozen(np.array(gaps, np.int64)))
 
     def first_steps(self, path: int) -> Column:
@@ -121,11 +124,13 @@ class GfaStore:
                 return self._parse(path, first[0])[0]
         return self.walk(path).first_steps()
 
-    def joints(self, path: int, step_count: int) -> list[bytes]:
-        "What a `P` line says between each step and the next, or nothing if it has another number of entries."
-        ticket = self.lines[path].joints
-        joints = self.shelf.get(ticket).rstrip(b",").split(b",") if ticket else []
-        return joints if len(joints) == step_count - 1 else []
+    def joints(self, path: int, step_count: int) -> tuple[Column, Column, Column] | None:
+        "What a `P` line says between each step and the next: a text, starts and stops. None if it has no such list."
+        if (ticket := self.lines[path].joints) is None:
+            return None
+        text = np.frombuffer(self.shelf.get(ticket).rstrip(b",") + b",", np.uint8)
+        stops = np.flatnonzero(text == COMMA)
+        return (text, np.append(0, stops[:-1] + 1), stops) if len(stops) == step_count - 1 else None
 
     def error(self, path: int, cause: str) -> BubbleError:
         "The error for a fault in path number `path`."

@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['Location', 'site_id', 'Site', 'Field', 'Sites', 'find_sites']
 
-# %% ../../nbs/sites/find.ipynb #4be0d40b
+# %% ../../nbs/sites/find.ipynb #0245ed5e
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
@@ -46,7 +47,7 @@ def site_id(graph: Graph, start: int, end: int) -> str:
     "The walk notation of the site with these inward sides."
     return "><"[start & 1] + graph.name(start >> 1) + "<>"[end & 1] + graph.name(end >> 1)
 
-# %% ../../nbs/sites/find.ipynb #dc6d7cef
+# %% ../../nbs/sites/find.ipynb #d1bd2370
 class Site(Bubble):
     "One row of `Sites`. A figure that is unknown, or that only ultrabubbles have, is `None`."
 
@@ -79,6 +80,12 @@ class Site(Bubble):
         "Each place where the reference crosses the site, in order."
         return self._sites._locations_of(self.row)
 
+    def alleles(self) -> list[Any]:
+        """The alleles that the paths take through the site, the reference's first. Each has a `walk`, a `length`, a
+        `sequence` and its `carriers`. One call follows every path once."""
+        carriers = import_module("bubblespqr.variants.carriers")  # a later layer, loaded only for this
+        return list(carriers.alleles_of(self._sites, [self.row])[self.row])
+
     def __repr__(self) -> str:
         return f"<Site {self.id}: {self.kind}, {self.segments:,} segment{'s' * (self.segments != 1)}>"
 
@@ -107,14 +114,14 @@ def _fields(sites: "Sites") -> dict[str, Field]:
 def _spelled(field: Field) -> Column:
     return frozen(field.values.view() if field.words is None else np.array([*field.words, None], object)[field.values])
 
-# %% ../../nbs/sites/find.ipynb #9f4e8ae4
+# %% ../../nbs/sites/find.ipynb #9ed56e81
 class Sites(Sequence[Site]):
     "The sites of `graph`, each followed by those inside it and then by the rest of its chain."
 
     def __init__(self, snarls: Bubbles, tree: Tree, home: Column, measures: Measures, reference: Reference) -> None:
         self._snarls, self.graph = snarls, snarls.graph
         self.tree, self.home, self.measures, self.reference = tree, home, measures, reference
-        self.places = find_places(self.graph, tree, reference)
+        self.places = find_places(self.graph, tree, reference, measures.borrowed)
 
     def __len__(self) -> int:
         return len(self.tree.start)

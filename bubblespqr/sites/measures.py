@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['MANY', 'KINDS', 'OBSTACLES', 'Alleles', 'Measures', 'measure']
 
-# %% ../../nbs/sites/measures.ipynb #edf8cf35
+# %% ../../nbs/sites/measures.ipynb #dbd845e1
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.graph import Adjacency, Graph
+from ..core.overlaps import overlap_sizes
 from ..runtime.kernel import NONE, Column, column, kernel, run
 from .tree import Tree, index_sides
 
@@ -42,12 +43,12 @@ class Alleles(NamedTuple):
     longest: Column
     walks: Column  # at most MANY
 
-# %% ../../nbs/sites/measures.ipynb #5d6331f6
+# %% ../../nbs/sites/measures.ipynb #497ae8c5
 @kernel
 def _in_parallel(so_far: Alleles, vertex: int, shortest: int, longest: int, walks: int) -> None:
     is_first = so_far.walks[vertex] == 0
     so_far.shortest[vertex] = shortest if is_first else min(so_far.shortest[vertex], shortest)
-    so_far.longest[vertex] = max(so_far.longest[vertex], longest)
+    so_far.longest[vertex] = longest if is_first else max(so_far.longest[vertex], longest)
     so_far.walks[vertex] += min(walks, MANY - so_far.walks[vertex])
 
 
@@ -58,9 +59,10 @@ def _in_series(so_far: Alleles, near: int, length: int, far: int) -> None:
     walks = so_far.walks[near]
     so_far.walks[far] = MANY if walks > 1 and so_far.walks[far] > MANY // walks else so_far.walks[far] * walks
 
-# %% ../../nbs/sites/measures.ipynb #298878e6
+# %% ../../nbs/sites/measures.ipynb #3c16ca07
 class _Sweep(NamedTuple):
     site_at: Column  # per side
+    shared: Column  # per edge: its overlap
     so_far: Alleles  # per vertex
     followed: Column  # per vertex: how many of the links into it
     stack: Column
@@ -81,7 +83,7 @@ def _sweep(ends: Column, adjacency: Adjacency, lengths: Column, tree: Tree, oute
             for end in adjacency.incident[offsets[side] : offsets[side + 1]]:
                 entry = ends[end ^ 1]
                 vertex, site = entry >> 1, work.site_at[entry]
-                _in_parallel(so_far, vertex, shortest, longest, walks)
+                _in_parallel(so_far, vertex, shortest - work.shared[end >> 1], longest - work.shared[end >> 1], walks)
                 work.followed[vertex] += 1
                 if work.followed[vertex] < offsets[entry + 1] - offsets[entry]:
                     continue
@@ -95,14 +97,14 @@ def _sweep(ends: Column, adjacency: Adjacency, lengths: Column, tree: Tree, oute
                 work.stack[top] = entry ^ 1
                 top += 1
 
-# %% ../../nbs/sites/measures.ipynb #c7e5285d
-def _alleles(graph: Graph, adjacency: Adjacency, lengths: Column, tree: Tree, site_at: Column,
+# %% ../../nbs/sites/measures.ipynb #a23089c4
+def _alleles(graph: Graph, adjacency: Adjacency, lengths: Column, shared: Column, tree: Tree, site_at: Column,
              is_ultrabubble: Column) -> Alleles:
     count = graph.vertex_count
     outermost = np.flatnonzero(is_ultrabubble & ((tree.parent == NONE) | ~is_ultrabubble[tree.parent]))
     so_far = Alleles(*(column(count, 0, np.int64) for _ in Alleles._fields))
     alleles = Alleles(*(column(len(tree.start), NONE, np.int64) for _ in Alleles._fields))
-    work = _Sweep(site_at, so_far, column(count, 0), column(count))
+    work = _Sweep(site_at, shared, so_far, column(count, 0), column(count))
     run(_sweep, graph.size)(graph.ends, adjacency, lengths, tree, outermost, work, alleles)
     return alleles
 
@@ -133,7 +135,7 @@ def _inversions(graph: Graph, adjacency: Adjacency, tree: Tree, home: Column) ->
     run(_mark_inversions, graph.size)(graph.ends, adjacency, tree, np.flatnonzero(parts == 1), marks)
     return marks
 
-# %% ../../nbs/sites/measures.ipynb #5f589bc1
+# %% ../../nbs/sites/measures.ipynb #90268cde
 KINDS = ("trivial", "snp", "indel", "inversion", "complex")
 OBSTACLES = ("tip", "cycloid")
 
@@ -148,8 +150,15 @@ class Measures(NamedTuple):
     longest: Column
     walks: Column
     kind: Column  # an index into KINDS
+    borrowed: Column  # 0 unless the boundaries overlap each other on some walk
 
-# %% ../../nbs/sites/measures.ipynb #8d7807e1
+# %% ../../nbs/sites/measures.ipynb #d7be273a
+def _has_unusable_overlap(graph: Graph, tree: Tree, home: Column, site_at: Column, shared: Column) -> Column:
+    sides = graph.ends[2 * np.flatnonzero(shared < 0)]
+    innermost = np.where(site_at[sides] != NONE, site_at[sides], home[sides >> 1])
+    return _interior_sums(tree, innermost, column(len(sides), 1)) > 0
+
+
 def measure(graph: Graph, tree: Tree, home: Column, ultrabubbles: Column) -> Measures:
     "The figures of all sites. `ultrabubbles` has a side of each ultrabubble."
     adjacency, site_at = graph.adjacency(), index_sides(tree, graph.vertex_count)
@@ -158,10 +167,15 @@ def measure(graph: Graph, tree: Tree, home: Column, ultrabubbles: Column) -> Mea
     lengths = np.abs(graph.genome.lengths)
     segments, bases, unknown, tips = (_interior_sums(tree, home, values) for values in (
         column(len(home), 1, np.int8), lengths, graph.genome.lengths == NONE, is_bare[0::2] | is_bare[1::2]))
-    shortest, longest, walks = _alleles(graph, adjacency, lengths, tree, site_at, is_ultrabubble)
+    shared, borrowed = overlap_sizes(graph), column(len(tree.start), 0, np.int64)
+    shortest, longest, walks = _alleles(graph, adjacency, lengths, shared, tree, site_at, is_ultrabubble)
+    if graph.genome.has_overlaps:
+        is_measured = is_ultrabubble & (unknown == 0) & ~_has_unusable_overlap(graph, tree, home, site_at, shared)
+        borrowed = np.where(is_measured, np.maximum(-shortest, 0), 0)
+        shortest, longest = (np.where(is_measured, each + borrowed, NONE) for each in (shortest, longest))
     tests = [segments == 0, (shortest == 1) & (longest == 1) & (unknown == 0), shortest == 0,
              _inversions(graph, adjacency, tree, home)]
     kind = np.select(tests, np.arange(len(tests), dtype=np.int8), np.int8(len(tests)))
     bases[unknown > 0] = shortest[unknown > 0] = longest[unknown > 0] = NONE
     obstacle = np.where(is_ultrabubble, np.int8(NONE), (tips == 0).astype(np.int8))
-    return Measures(segments, bases, obstacle, shortest, longest, walks, kind)
+    return Measures(segments, bases, obstacle, shortest, longest, walks, kind, borrowed)
