@@ -45,9 +45,18 @@ website:
           - section: Kernels and the compiler
             contents:
               - runtime/errors.ipynb
-              - runtime/kernel.ipynb
-              - runtime/compiler.ipynb
+              - runtime/threads.ipynb
               - runtime/progress.ipynb
+              - runtime/kernel.ipynb
+              - runtime/cache.ipynb
+              - runtime/patience.ipynb
+              - runtime/recipe.ipynb
+              - runtime/machine_code.ipynb
+              - runtime/loader.ipynb
+              - runtime/compiler_process.ipynb
+              - runtime/compiler.ipynb
+              - runtime/translation.ipynb
+              - runtime/column_type.ipynb
               - "runtime/*.ipynb"
           - section: Graphs and results
             contents:
@@ -153,7 +162,11 @@ website:
               - cli/program.ipynb
               - cli/commands.ipynb
               - cli/site_commands.ipynb
+              - cli/bubblefinder.ipynb
+              - cli/bubblefinder_results.ipynb
               - cli/many_graphs.ipynb
+              - cli/compile.ipynb
+              - cli/samples.ipynb
               - "cli/*.ipynb"
           - section: The package
             contents:

@@ -73,7 +73,7 @@ def _run_many(command: str, graphs: list[str], out_dir: str, workers: int | None
     if failures:
         raise BubbleError(f"{failures} of {len(tasks)} graphs failed")
 
-# %% ../../nbs/cli/program.ipynb #a470a1c8
+# %% ../../nbs/cli/program.ipynb #ca3543d9
 def _abandon_output() -> None:
     try:
         if sys.stdout:
@@ -90,7 +90,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         command, options = parse(sys.argv[1:] if arguments is None else arguments)
         with _as_a_program():
-            if "graphs" in options:
+            if command is None:
+                from bubblespqr.cli.compile import compile_commands
+
+                compile_commands(**options)
+            elif "graphs" in options:
                 _run_many(**options)
             else:
                 _run(command, options)

@@ -44,7 +44,7 @@ class Outcome(NamedTuple):
         remarks = self.message.replace(f"{self.graph.parent}{os.sep}", "").splitlines()
         return "; ".join([f"{self.status} {printable(self.graph.name, 200)}", *remarks])
 
-# %% ../../nbs/cli/many_graphs.ipynb #6cba2a7e
+# %% ../../nbs/cli/many_graphs.ipynb #04bbf995
 TAKE_MANY = [name for name, command in COMMANDS.items() if command.takes_many]
 EXTENSIONS = {"vg-json": "json", "bandage": "csv", "bubblefinder": "txt"}
 
@@ -60,7 +60,8 @@ def _arguments(command: str, options: dict[str, object]) -> tuple[str, ...]:
 
 def _output_name(graph: Path, command: str, options: dict[str, object]) -> str:
     stem = re.sub(r"(\.(r?gfa[12]?|gbz|fastg|fa|fasta))?(\.(b?gz|bz2|xz|zst))?$", "", graph.name, flags=re.IGNORECASE)
-    form = "count" if options.get("count") else str(options.get("format") or "tsv")
+    usual = "vcf" if command == "variants" else "tsv"
+    form = "count" if options.get("count") else str(options.get("format") or usual)
     return f"{stem}.{command}.{EXTENSIONS.get(form, form)}"
 
 # %% ../../nbs/cli/many_graphs.ipynb #e3bb8144

@@ -137,6 +137,11 @@ def _extract(parser: Parser) -> None:
 def _view(parser: Parser) -> None:
     _reference_option(parser)
 
+# %% ../../nbs/cli/options.ipynb #301d969a
+def _compile(parser: Parser) -> None:
+    parser.add_argument("commands", nargs="*", metavar="COMMAND", help="only for these (default: all)")
+    parser.add_argument("-j", "--threads", type=_positive, metavar="N", help="compilers at once (default: up to 4)")
+
 # %% ../../nbs/cli/options.ipynb #e68c9b4c
 def _positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
@@ -172,7 +177,7 @@ def _for_many(parser: Parser, options: dict[str, Any]) -> dict[str, Any]:
         parser.error("give either --workers or --scheduler")
     return {name: value for name, value in options.items() if value != parser.get_default(name)}
 
-# %% ../../nbs/cli/options.ipynb #e9b92771
+# %% ../../nbs/cli/options.ipynb #4de4fce6
 class _Version(argparse.Action):
     def __call__(self, parser: Parser, *_: Any, **__: Any) -> None:
         print("bubblespqr", bubblespqr.__version__)
@@ -196,16 +201,22 @@ def _parsers() -> tuple[Parser, dict[str, Parser]]:
         command.add_options(parser)
         if command.takes_many:
             _add_many_options(parser)
+    _compile(choices.add_parser("compile", help="compile ahead of time, for an image or a cluster",
+                                description="Fill the cache, so that no later run waits for the compiler.",
+                                **_examples(["compile", "compile ultrabubbles sites -j 8"])))
     return main, choices.choices
 
 
-def parse(arguments: Sequence[str]) -> tuple[Command, dict[str, Any]]:
+def parse(arguments: Sequence[str]) -> tuple[Command | None, dict[str, Any]]:
+    "The command and its options. There is no `Command` for `compile`."
     main, parsers = _parsers()
     if not arguments or arguments[0] not in parsers:
         main.parse_args(arguments[:1])  # prints help, the version or an error, and exits
     parser = parsers[arguments[0]]
     rest = list(arguments[1:])  # the intermixed parser takes options between positional arguments, but mishandles --
     options = vars(parser.parse_args(rest) if "--" in rest else parser.parse_intermixed_args(rest))
+    if arguments[0] == "compile":
+        return None, options
     given = options.pop("graph")
     graphs = [graph for graph in (*(given if isinstance(given, list) else [given]), options.pop("named_graph"))
               if graph is not None]

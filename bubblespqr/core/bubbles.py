@@ -5,11 +5,10 @@
 # %% auto #0
 __all__ = ['MAX_FRAME_ROWS', 'inside', 'Bubble', 'Bubbles']
 
-# %% ../../nbs/core/bubbles.ipynb #af3dda1b
+# %% ../../nbs/core/bubbles.ipynb #3aeca664
 from collections.abc import Collection, Hashable, Iterable, Iterator
-from contextlib import suppress
 from functools import cached_property
-from itertools import chain, combinations, product
+from itertools import chain, combinations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +16,7 @@ import numpy as np
 from .cutting import cut_out
 from .data_frames import data_frame
 from .graph import Adjacency, Graph, Side
-from .rows import Rows
+from .rows import Rows, readings
 from ..runtime.errors import BubbleError, TooLargeError
 from ..runtime.kernel import NONE, Column, column, kernel, run
 
@@ -87,7 +86,7 @@ class Bubble(tuple[str, str]):
         graph = self._source.graph
         return graph.label(graph.vertex(name))
 
-# %% ../../nbs/core/bubbles.ipynb #999212f8
+# %% ../../nbs/core/bubbles.ipynb #1ddc5216
 MAX_FRAME_ROWS = 100_000_000
 
 
@@ -114,15 +113,7 @@ class Bubbles(Collection[Bubble]):
 
     def readings(self, pair: Any) -> Iterable[tuple[int, int]]:
         "The pairs of side numbers that `pair`, two sides or two vertices, can stand for."
-        with suppress(ValueError, TypeError):
-            a, b = map(self.graph.side, pair)
-            return [(a, b)]
-        with suppress(ValueError, TypeError):
-            u, v = map(self.graph.vertex, () if isinstance(pair, str) else pair)
-            if self.kind == "superbubble" and self.graph.is_directed:
-                return [(2 * u, 2 * v + 1)]
-            return product((2 * u, 2 * u + 1), (2 * v, 2 * v + 1))
-        return []
+        return readings(self.graph, pair, as_arc=self.kind == "superbubble")
 
     def _has(self, a: int, b: int) -> bool:
         row_a, row_b = int(self._row_of[a]), int(self._row_of[b])
