@@ -31,6 +31,7 @@ website:
         contents:
           - "0*.ipynb"
           - guides/paper.ipynb
+          - guides/glossary.ipynb
       - section: Reference
         contents:
           - guides/commands.ipynb
@@ -62,10 +63,20 @@ website:
             contents:
               - core/names.ipynb
               - core/graph.ipynb
-              - core/genome.ipynb
               - core/examples.ipynb
               - core/doubling.ipynb
+              - core/turning.ipynb
+              - core/dominators.ipynb
+              - core/paths.ipynb
+              - core/genome.ipynb
+              - core/overlaps.ipynb
+              - core/positions.ipynb
+              - core/depths.ipynb
+              - core/gbwt.ipynb
+              - core/subpaths.ipynb
+              - core/cutting.ipynb
               - core/rows.ipynb
+              - core/data_frames.ipynb
               - core/bubbles.ipynb
               - "core/*.ipynb"
           - section: 8. The SPQR forest
@@ -87,11 +98,21 @@ website:
               - readers/lines.ipynb
               - readers/numbering.ipynb
               - readers/gfa_records.ipynb
-              - readers/gfa2_groups.ipynb
-              - readers/gfa_paths.ipynb
               - readers/rgfa.ipynb
+              - readers/steps.ipynb
+              - readers/grammar.ipynb
+              - readers/gfa2_groups.ipynb
+              - readers/shelf.ipynb
+              - readers/gfa_walks.ipynb
+              - readers/gfa_paths.ipynb
+              - readers/gfa_overlaps.ipynb
               - readers/gfa.ipynb
               - readers/edge_list.ipynb
+              - readers/simple_sds.ipynb
+              - readers/gbz_records.ipynb
+              - readers/gbz_names.ipynb
+              - readers/gbz.ipynb
+              - readers/linked_fasta.ipynb
               - readers/read.ipynb
               - "readers/*.ipynb"
           - section: 7. Sites
@@ -101,6 +122,7 @@ website:
               - sites/tree.ipynb
               - sites/measures.ipynb
               - sites/reference.ipynb
+              - sites/region.ipynb
               - sites/crossings.ipynb
               - sites/find.ipynb
               - sites/connectivity.ipynb
@@ -109,9 +131,13 @@ website:
               - "sites/*.ipynb"
           - section: Variants
             contents:
+              - variants/alleles.ipynb
+              - variants/graph_walks.ipynb
+              - variants/carriers.ipynb
               - "variants/*.ipynb"
           - section: Writing files
             contents:
+              - writers/bgzf.ipynb
               - writers/output.ipynb
               - writers/table.ipynb
               - writers/bubbles.ipynb
@@ -127,6 +153,7 @@ website:
             contents:
               - witnesses/surroundings.ipynb
               - witnesses/conditions.ipynb
+              - witnesses/passages.ipynb
               - "witnesses/*.ipynb"
           - section: Pictures
             contents:
@@ -141,8 +168,12 @@ website:
               - view/explanation.ipynb
               - view/algorithm_frames.ipynb
               - view/summary.ipynb
-              - view/sitemap.ipynb
               - view/plots.ipynb
+              - view/folding.ipynb
+              - view/traffic.ipynb
+              - view/sitemap.ipynb
+              - view/site_card.ipynb
+              - view/overview.ipynb
               - view/page.ipynb
               - "view/*.ipynb"
           - section: The laboratory

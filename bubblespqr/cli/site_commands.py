@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['WRITERS', 'sites', 'one_site', 'stats', 'view']
 
-# %% ../../nbs/cli/site_commands.ipynb #a4378ac6
+# %% ../../nbs/cli/site_commands.ipynb #7582d434
 import os
 from collections.abc import Iterator, Sequence
 
@@ -13,6 +13,7 @@ from .commands import Input
 from ..runtime.errors import BubbleError
 from ..runtime.progress import progress
 from ..sites.find import find_sites
+from ..sites.reference import default_reference
 from ..spqr.forest import spqr_forest
 from ..writers.bandage import bandage_chunks
 from ..writers.bed import bed_chunks
@@ -20,7 +21,7 @@ from ..writers.site_table import tsv_chunks
 from ..writers.vcf import vcf_chunks
 from ..writers.vg_json import vg_json_chunks
 
-# %% ../../nbs/cli/site_commands.ipynb #4bf62a2d
+# %% ../../nbs/cli/site_commands.ipynb #afb91e31
 WRITERS = {
     "tsv": tsv_chunks, "bed": bed_chunks, "vcf": vcf_chunks, "vg-json": vg_json_chunks, "bandage": bandage_chunks,
 }
@@ -31,6 +32,8 @@ def sites(input: Input, reference: Sequence[str] | None = None, format: str = "t
     "The sites of a graph in one of the formats of `WRITERS`."
     graph = input.read(lengths=True, coordinates=True, paths=bool(reference) or format in ("bed", "vcf"),
                        sequences=format == "vcf")
+    if not reference and format in ("bed", "vcf"):
+        reference = default_reference(graph)
     with progress("finding sites"):
         chunks = WRITERS[format](find_sites(graph, reference, include_trivial))
     yield from chunks
@@ -48,7 +51,7 @@ def one_site(input: Input, site: Sequence[str]) -> Iterator[bytes]:
         part = extract(graph, *(sides_of(graph, site[0]) if len(site) == 1 else site))
     yield from gfa_chunks(part)
 
-# %% ../../nbs/cli/site_commands.ipynb #f42ea6d6
+# %% ../../nbs/cli/site_commands.ipynb #22140de3
 def stats(input: Input) -> Iterator[bytes]:
     "A name and a number on each line."
     from bubblespqr.sites.statistics import figures_of
@@ -63,4 +66,5 @@ def view(input: Input, reference: Sequence[str] | None = None) -> Iterator[bytes
 
     forest = spqr_forest(input.read(lengths=True, coordinates=True, sequences=True, paths=True))
     is_named = isinstance(input.source, str | os.PathLike) and input.source != "-"
-    yield page_of(forest, find_sites(forest, reference), os.path.basename(str(input.source)) if is_named else "A graph")
+    found = find_sites(forest, reference or default_reference(forest.graph))
+    yield page_of(forest, found, os.path.basename(str(input.source)) if is_named else "A graph")
