@@ -67,6 +67,14 @@ def test_broken_links_are_reported(tmp_path):
     ]
 
 
+def test_saved_figures_show_in_a_notebook_that_is_not_trusted():
+    "JupyterLab drops SVG from such a notebook, unless it is the address of an image."
+    saved = {name: [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
+             for name, notebook in read_book().items()}
+    assert [name for name, outputs in saved.items()
+            if any("image/svg+xml" in data or "<svg" in "".join(data.get("text/html", "")) for data in outputs)] == []
+
+
 def test_the_bundled_graphs_are_what_they_claim():
     assert list(bs.read(ROOT / "examples/example.gfa").edges()) == list(bs.example().edges())
     made = subprocess.check_output([sys.executable, ROOT / "examples/make_pangenome.py"])

@@ -1,6 +1,7 @@
 """The laboratory in JupyterLab and Voilà, clicked in a real browser; and its panels on many graphs, without one."""
 import json
 import os
+import re
 import secrets
 import socket
 import subprocess
@@ -22,6 +23,7 @@ from bubblespqr.laboratory.study import Study
 from bubblespqr.laboratory.trees_tab import TreesPanel
 from bubblespqr.laboratory.why_not_tab import WhyPanel
 from bubblespqr.view import layout
+from bubblespqr.view.explanation import KINDS
 from bubblespqr.view.picture import BLUE, ORANGE, TINT
 from bubblespqr.view.summary import summary
 
@@ -276,12 +278,28 @@ def test_every_selection_and_frame_is_shown(graph):
         trees._kind.value = kind
         for bubble in bubbles:
             trees._bubble.value = bubble
-            assert ("found here" in trees.canvas.html) == (bubble in list(bubbles.pairs))
+            assert f"The {kind} {' '.join(bubble)} has" in trees.canvas.html
+            assert ("found here" in trees.canvas.html) == (kind in KINDS and bubble in list(bubbles.pairs))
     for _, method in steps._method.options:
         steps._method.value = method
         for step, frame in enumerate(steps._frames):
             steps._slider.value = step
             assert frame.text[:12] in steps.canvas.html
+
+
+def test_the_kinds_of_chapter_six():
+    study, trees, edit, why = Study(sketch(EXAMPLES["panbubble and hairpin"])), TreesPanel(), EditPanel(id), WhyPanel()
+    for panel in (trees, edit, why):
+        panel.show(study)
+    trees._kind.value = "hairpin"
+    trees._bubble.value = "t+"
+    assert "The hairpin t+ has the interior h." in trees.canvas.html
+    for kind, found in [("panbubbles", "s+ t-"), ("bibubbles", "m+ n-"), ("hairpins", "t+")]:
+        assert found in re.search(f"<td>{kind}</td>.*?</tr>", edit.canvas.html)[0]
+    for _ in range(2):
+        why.act(why.pick, "side", "t+")
+    assert "✓ A hairpin" in why.canvas.html
+    assert "<td>t+</td>" in summary(study.hairpins)
 
 
 def test_a_large_graph_is_never_laid_out(monkeypatch):

@@ -4,10 +4,11 @@ import re
 from xml.etree import ElementTree
 
 import pytest
-from support import shared
+from support import REAL_GRAPHS, shared
 
 import bubblespqr as bs
 from bubblespqr.core.examples import sketch
+from bubblespqr.variants.carriers import alleles_of
 from bubblespqr.view.folding import KEPT, Folder
 from bubblespqr.view.picture import BLUE
 from bubblespqr.view.site_card import Cards
@@ -66,8 +67,40 @@ def test_the_boundaries_stand_at_the_two_ends(edges):
     assert [min(left, key=left.get), max(left, key=left.get)] == [side[0] for side in sites[0]]
 
 
+@pytest.mark.parametrize("name", REAL_GRAPHS)
+def test_every_site_of_a_real_graph_is_whole(name):
+    sites = bs.find_sites(bs.read(shared(f"graphs/{name}.gfa.gz")))
+    folder = Folder(sites, Surroundings(sites.graph))
+    assert all(folder.fold(site).is_whole for site in sites)
+
+
+DIAMOND = "".join(f"S\t{name}\t{bases}\n" for name, bases in zip("sabtz", ["AA", "CT", "G", "AA", "T"], strict=True))
+DIAMOND += "".join(f"L\t{u}\t+\t{v}\t+\t0M\n" for u, v in ["sa", "sb", "at", "bt", "tz"])
+
+
+def test_carriers_are_haplotypes_that_cross_in_either_direction_without_a_jump():
+    paths = {"ref#0#c": "s+,b+,t+", "x#1#one": "s+,a+,t+", "x#1#two": "t-,a-,s-", "ends": "s+,a+", "jumps": "s+;t+"}
+    gfa = DIAMOND + "".join(f"P\t{name}\t{steps}\t*\n" for name, steps in paths.items())
+    sites = bs.find_sites(bs.read(io.StringIO(gfa)), "ref")
+    row = sites[">s>t"].row
+    assert alleles_of(sites, [row]) == {row: [(">s>b>t", 1, "G", True, ["ref#0"]),
+                                              (">s>a>t", 2, "CT", False, ["x#1", "x#1"])]}
+
+
+def test_a_step_along_no_link_is_marked():
+    sites = bs.find_sites(bs.read(io.StringIO(DIAMOND + "P\tp\ts+,z+,a+,t+\t*\n")))
+    assert "&gt;s?&gt;t" in card_of(sites, ">s>t")
+
+
+def test_a_gbz_file_gives_the_cards_of_its_gfa():
+    both = [bs.find_sites(bs.read(shared(f"graphs/gbz/small.{end}")), "ref") for end in ("gfa.gz", "v3.gbz")]
+    for site in sorted(both[0], key=lambda site: -site.segments)[:2]:
+        tables = [re.search("<table.*</table>", card_of(sites, site.id))[0] for sites in both]
+        assert tables[0] == tables[1] and "reference" in tables[0]
+
+
 def test_a_tangle_is_cut_short_and_says_so():
-    graph = sketch(",".join(f"{i}+ {j}-" for i in range(200) for j in (i + 1, i + 2) if j <= 200))
+    graph = sketch(",".join(f"{i}+ {j}-" for i in range(400) for j in (i + 1, i + 2) if j <= 400))
     sites = bs.find_sites(graph)
     assert len(Folder(sites, Surroundings(graph)).fold(sites[0]).edges) == KEPT
     assert "too tangled" in card_of(sites, sites[0].id) and ">…<" in card_of(sites, sites[0].id)

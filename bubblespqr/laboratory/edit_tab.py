@@ -26,21 +26,23 @@ def toggled(graph: Graph, a: str, b: str) -> Graph:
     kept = [edge for edge in graph.edges() if {*edge} != {a, b}]
     return Graph.from_edges(kept + [(a, b)] * (len(kept) == graph.edge_count), graph.vertices())
 
-# %% ../../nbs/laboratory/edit_tab.ipynb #f7676bbd
+# %% ../../nbs/laboratory/edit_tab.ipynb #c6267a56
 EXAMPLES = {
     "diamond": "s+ x-, s+ y-, x+ t-, y+ t-",
     "back edge": "s+ x-, s+ y-, x+ t-, y+ t-, t+ s-",
     "inversion": "s+ x-, s+ x+, x+ t-, x- t-",
     "turning around": "s+ x-, s+ x+",
-    "ring of two": "u+ v+, u- v-",
+    "cycle of two": "u+ v+, u- v-",
     "tip set": "s+ x-, x+ t-, x+ u-, x+ v-",
     "nested bubbles": "r+ s-, s+ t-, t+ u-, t+ v-, u+ w-, v+ w-, w+ y-, s+ x-, x+ y-, y+ z-",
+    "panbubble and hairpin": "s+ m-, m- x-, m- x+, m+ p-, p+ n-, m+ n-, n+ y-, n+ y+, n+ t-, t+ h-, t+ h+",
     "ears": "a+ b-, b+ c+, c- d-, d+ a-, a+ e+, e- c+, b+ d-",
 }
 
-# %% ../../nbs/laboratory/edit_tab.ipynb #597c7856
+# %% ../../nbs/laboratory/edit_tab.ipynb #76729634
 def _results(study: Study) -> dict[str, list[str]]:
     found: dict[str, Iterable[Iterable[str]]] = {kind + "s": each for kind, each in study.bubbles.items()}
+    found["hairpins"] = study.hairpins.rows
     found["feedback edges"] = find_feedback_edges(study.graph)
     return {name: [" ".join(row) for row in rows] for name, rows in found.items()}
 

@@ -5,13 +5,15 @@
 # %% auto #0
 __all__ = ['Study']
 
-# %% ../../nbs/laboratory/study.ipynb #7edda384
+# %% ../../nbs/laboratory/study.ipynb #a59aab7e
 from functools import cached_property
 
+from ..bibubbles import find_bibubbles
 from ..core.bubbles import Bubbles
 from ..core.doubling import doubled
 from ..core.examples import POSITIONS
 from ..core.graph import Graph
+from ..panbubbles import Hairpins, find_hairpins, find_panbubbles
 from ..preliminaries import opposite
 from ..snarls import find_snarls, snarl_findings
 from ..spqr.findings import Findings, origin_of
@@ -23,7 +25,7 @@ from ..view.layout import Positions, is_part_of_example
 from ..view.picture import Picture
 from ..witnesses.surroundings import Surroundings
 
-# %% ../../nbs/laboratory/study.ipynb #2a944c4f
+# %% ../../nbs/laboratory/study.ipynb #e4240fef
 class Study:
     "What is known of `graph`. `earlier` is the study that it was edited from."
 
@@ -42,8 +44,13 @@ class Study:
 
     @cached_property
     def bubbles(self) -> dict[str, Bubbles]:
-        finders = {"snarl": find_snarls, "ultrabubble": find_ultrabubbles, "superbubble": find_superbubbles}
+        finders = {"snarl": find_snarls, "ultrabubble": find_ultrabubbles, "superbubble": find_superbubbles,
+                   "panbubble": find_panbubbles, "bibubble": find_bibubbles}
         return {kind: find(self.forest) for kind, find in finders.items()}
+
+    @cached_property
+    def hairpins(self) -> Hairpins:
+        return find_hairpins(self.forest)
 
     @cached_property
     def phases(self) -> dict[str, Phases]:
@@ -55,7 +62,9 @@ class Study:
         return snarl_findings(self.forest, traced=True)[0]
 
     def origin(self, kind: str, a: str, b: str) -> tuple[Node, str] | None:
-        "The tree node that found a bubble, and the case of the algorithm; `None` for a snarl from a tip set."
+        "The tree node that found a bubble, and the case of the algorithm; `None` if no single node did."
+        if kind in ("panbubble", "bibubble"):
+            return None
         if kind == "snarl":
             return origin_of(self.forest, self._snarl_findings, self.graph.side(a))
         phases = self.phases[kind]

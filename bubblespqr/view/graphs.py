@@ -77,7 +77,7 @@ def parts_of(graph: Graph, chosen: Any) -> set[Part]:
     is_many = isinstance(chosen, Iterable) and not isinstance(chosen, str)
     return {part_of(graph, item) for item in (chosen if is_many else [chosen]) if item is not None}
 
-# %% ../../nbs/view/graphs.ipynb #15d2636e
+# %% ../../nbs/view/graphs.ipynb #c70b7e2b
 def unfolded(chosen: Any) -> Any:
     "`chosen`, with each block, node and skeleton edge replaced by its vertices and edges."
     if isinstance(chosen, Node):
@@ -86,8 +86,8 @@ def unfolded(chosen: Any) -> Any:
         graph = chosen.subgraph() if isinstance(chosen, Block) else chosen.expansion()
         return [*graph.vertices(), *graph.edges()]
     if isinstance(chosen, list | set):
-        return [piece for item in chosen
-                for piece in (unfolded(item) if isinstance(item, Node | Block | SkeletonEdge) else [item])]
+        return [part for item in chosen
+                for part in (unfolded(item) if isinstance(item, Node | Block | SkeletonEdge) else [item])]
     return chosen
 
 # %% ../../nbs/view/graphs.ipynb #4aa7dd8f

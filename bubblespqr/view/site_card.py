@@ -31,7 +31,7 @@ def with_counts(steps: Sequence[str]) -> str:
         texts.append(text if copies == 1 else f" ({text})×{copies} ")
     return "".join(texts)
 
-# %% ../../nbs/view/site_card.ipynb #04f5ebe4
+# %% ../../nbs/view/site_card.ipynb #d47f39ad
 def _bases(alleles: Sequence[Outline]) -> str:
     sequences = {allele.sequence for allele in alleles}
     if len(sequences) == 1 and (sequence := sequences.pop()) is not None:
@@ -61,7 +61,7 @@ def _allele_table(sites: Sites, folded: Folded, groups: Sequence[Group]) -> str:
     rows = []
     for number, group in enumerate(groups):
         sides = [group.route[0][0] ^ 1, *(side for _, side in group.route)]
-        route = with_counts([entering[side] for side in sides]) if folded.is_whole else ""
+        route = with_counts([entering.get(side, "?") for side in sides]) if folded.is_whole else ""
         cells = [escape(shorten(route, 160)) + (" <b>reference</b>" if group.is_reference else ""),
                  f"{len(group.alleles):,}", escape(_bases(group.alleles)), f"{len(group.carriers):,}",
                  _carriers(group)]
@@ -128,7 +128,7 @@ class Cards:
             self.prepare([row])
         return _card(self._sites, self._folder.around, row, self._folded[row], self._groups[row])
 
-# %% ../../nbs/view/site_card.ipynb #ac298598
+# %% ../../nbs/view/site_card.ipynb #110d1d65
 CARD_SCRIPT = """
 function activateCard(root) {
   const menu = root.querySelector(".site-card select"), carriers = [...root.querySelectorAll(".carriers span")];
@@ -160,7 +160,7 @@ CARD_STYLE = f"""
 .bubblespqr :is(td, th) {{ padding: 2px 18px 2px 0; text-align: left; vertical-align: top;
                            border-bottom: 1px solid {GREY}44; }}
 .bubblespqr .rows {{ max-height: 320px; overflow: auto; margin-bottom: 12px; }}
-.bubblespqr .site-card td:nth-child(3) {{ white-space: nowrap; }}
+.bubblespqr :is(.site-card td:nth-child(3), [aria-label=Sites] td, th, summary) {{ white-space: nowrap; }}
 .bubblespqr .carriers {{ display: flex; flex-wrap: wrap; gap: 0 10px; }}
 .bubblespqr .drawing {{ max-height: 600px; overflow: auto; }}
 .bubblespqr .drawing svg {{ max-height: 580px; }}

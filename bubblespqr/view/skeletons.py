@@ -30,7 +30,7 @@ from bubblespqr.view.picture import (
 )
 from .routes import HEIGHT, Curve, along, path_data
 
-# %% ../../nbs/view/skeletons.ipynb #fa66a30c
+# %% ../../nbs/view/skeletons.ipynb #6c1a3a4d
 def _pill_width(name: str) -> float:
     return max(HEIGHT, text_width(shorten(name)) + 12)
 
@@ -42,11 +42,11 @@ def _places(node: Node) -> dict[str, complex]:
         return dict(zip(sorted(names, key=graph.vertex), (0j, width + 48 + 0j), strict=True))
     if node.kind == "S" or count == 4:
         first, radius = names.index(min(names, key=graph.vertex)), 35 / cmath.sin(cmath.pi / count).real
-        ring = [cmath.rect(radius, cmath.pi * (0.5 + (2 * (index - first) + 1) / count)) for index in range(count)]
+        points = [cmath.rect(radius, cmath.pi * (0.5 + (2 * (index - first) + 1) / count)) for index in range(count)]
     else:
         links = [(names.index(edge.poles[0]), names.index(edge.poles[1]), "len=1.15") for edge in node.edges]
-        ring = graphviz([(56, 56)] * count, links, "overlap=scale start=1", "neato")[0]
-    return {name: complex(z.real * (width + 44) / 66, z.imag) for name, z in zip(names, ring, strict=True)}
+        points = graphviz([(56, 56)] * count, links, "overlap=scale start=1", "neato")[0]
+    return {name: complex(z.real * (width + 44) / 66, z.imag) for name, z in zip(names, points, strict=True)}
 
 # %% ../../nbs/view/skeletons.ipynb #fca58444
 def _curves(node: Node, places: dict[str, complex]) -> Iterator[tuple[SkeletonEdge, Curve]]:
@@ -95,19 +95,19 @@ def card(heading: str, content: Picture, color: str = GREY, **attributes: object
     inner = moved(content.body, complex((width - content.width) / 2, 20))
     return framed(tag("g", frame, band, title, inner, **attributes), [0j, complex(width, height)], 1.5)
 
-# %% ../../nbs/view/skeletons.ipynb #a451a575
+# %% ../../nbs/view/skeletons.ipynb #974af041
 def draw_node(node: Node, style: Style, skeleton: bool = True) -> Picture:
     "The card of `node`, with its skeleton or with only its heading."
-    graph, pieces = node.forest.graph, []
+    graph, shapes = node.forest.graph, []
     if skeleton:
         check_drawable(len(node.edges), "skeleton edges")
         places = _places(node)
         lines = [(edge, part_of(graph, edge), curve) for edge, curve in _curves(node, places)]
-        pieces = [(_line(edge, curve, style.colors.get(part)), list(along(curve, 10))) for edge, part, curve in lines]
-        pieces += [pill(centre, name, style) for name, centre in places.items()]
-        pieces += [note((a + 3 * b + 3 * c + d) / 8, style.notes[part], style.colors.get(part, GREY))
+        shapes = [(_line(edge, curve, style.colors.get(part)), list(along(curve, 10))) for edge, part, curve in lines]
+        shapes += [pill(centre, name, style) for name, centre in places.items()]
+        shapes += [note((a + 3 * b + 3 * c + d) / 8, style.notes[part], style.colors.get(part, GREY))
                    for _, part, (a, b, c, d) in lines if part in style.notes]
-    content = framed("".join(shape for shape, _ in pieces), [z for _, zs in pieces for z in zs], 6 * skeleton)
+    content = framed("".join(shape for shape, _ in shapes), [z for _, zs in shapes for z in zs], 6 * skeleton)
     part = part_of(graph, node)
     heading = f"{node.kind}{node.index}" + (f": {style.notes[part]}" if part in style.notes else "")
     return card(heading, content, style.colors.get(part, GREY), data_node=node.index)

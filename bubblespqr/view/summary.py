@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FEW', 'SITE_HEAD', 'position', 'site_cells', 'summary']
 
-# %% ../../nbs/view/summary.ipynb #fdcf1e22
+# %% ../../nbs/view/summary.ipynb #82f7c120
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice
@@ -16,6 +16,7 @@ import numpy as np
 from ..core.bubbles import Bubbles
 from ..core.graph import Graph
 from ..core.rows import Rows
+from ..panbubbles import Hairpins
 from ..runtime.errors import BubbleError
 from ..spqr.forest import Forest, Node
 from .draw import draw
@@ -46,7 +47,7 @@ def _first_rows(head: Sequence[str], rows: Sequence[Sequence[str]], count: int) 
     more = [[f"and {count - len(rows):,} more"]] * (count > len(rows))
     return table(head, (map(escape, row) for row in [*rows, *more]), style="width:auto;margin:0") if rows else ""
 
-# %% ../../nbs/view/summary.ipynb #9d104516
+# %% ../../nbs/view/summary.ipynb #174df0d6
 def _is_drawn(thing: Any) -> bool:
     if isinstance(thing, Graph):
         return 0 < thing.size <= 60
@@ -70,12 +71,14 @@ def _details(thing: Any) -> str:
         sides, offsets = thing.tip_sets.sides, thing.tip_sets.offsets[: FEW - len(rows) + 1].tolist()
         rows += [[thing.graph.side_name(side) for side in sides[start : start + 2]] for start in offsets[:-1]]
         return _first_rows(["from", "to"], rows, len(thing))
+    if isinstance(thing, Hairpins):
+        return _first_rows(["side"], [[side] for side in thing[:FEW]], len(thing))
     if isinstance(thing, Rows):
         return _first_rows(["sides"], [[listed(row, FEW, " ")] for row in thing[:FEW]], len(thing))
     return _first_rows(SITE_HEAD, [site_cells(site) for site in islice(thing, FEW)], len(thing))
 
 
 def summary(thing: Any) -> str:
-    "A short piece of HTML for a graph, forest, node, or the result of a finder."
+    "A little HTML for a graph, forest, node, or the result of a finder."
     line = repr(thing)[1:-1] if isinstance(thing, Graph | Forest) else repr(thing)[1:-1].split(":")[0]
     return for_notebook(tag("p", escape(line)) + _details(thing))

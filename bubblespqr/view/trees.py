@@ -16,7 +16,7 @@ from .layout import check_drawable, graphviz
 from .picture import GREY, PAGE, Picture, beside, framed, label, moved, shorten, tag, text_width
 from .skeletons import card, draw_node, pill
 
-# %% ../../nbs/view/trees.ipynb #360d15a2
+# %% ../../nbs/view/trees.ipynb #7f0f5568
 Link = tuple[int, int, str]
 
 
@@ -28,16 +28,16 @@ def _grown(cards: Sequence[Picture], links: Sequence[Link], ahead: complex) -> P
     centres = graphviz([(card.width, card.height) for card in cards], [(*link[:2], "") for link in links], settings)[0]
     reach = [(half / ahead).real - 1 for half in halves]
     turned = [centre / ahead for centre in centres]  # as if the tree grew to the right
-    lines, pieces = [], []
+    lines, shapes = [], []
     for parent, child, text in links:
         a, b = turned[parent] + reach[parent], turned[child] - reach[child]
         fork = min(turned[other].real - reach[other] for above, other, _ in links if above == parent) - room - 10
         corners = (ahead * z for z in (a, complex(fork, a.imag), complex(fork, b.imag), b))
         lines.append(tag("path", d="M" + " ".join(f"{z.real:.0f} {z.imag:.0f}" for z in corners), stroke_width=1.4))
-        pieces += [note(ahead * complex(fork + room / 2 + 5, b.imag), text)] if text else []
-    pieces += [(moved(picture.body, centre - half), [centre - half, centre + half])
+        shapes += [note(ahead * complex(fork + room / 2 + 5, b.imag), text)] if text else []
+    shapes += [(moved(picture.body, centre - half), [centre - half, centre + half])
                for picture, centre, half in zip(cards, centres, halves, strict=True)]
-    return framed("".join(lines + [shape for shape, _ in pieces]), [z for _, zs in pieces for z in zs], 1)
+    return framed("".join(lines + [shape for shape, _ in shapes]), [z for _, zs in shapes for z in zs], 1)
 
 
 def draw_tree(cards: Sequence[Picture], links: Sequence[Link]) -> Picture:
