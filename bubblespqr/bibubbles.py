@@ -6,7 +6,7 @@
 __all__ = ['vertices_between', 'is_balanced', 'is_printed_bibubble', 'bibubbles_among', 'bibubbles_by_definition',
            'find_bibubbles']
 
-# %% ../nbs/06d_bibubbles.ipynb #2678e636
+# %% ../nbs/06d_bibubbles.ipynb #5a46f990
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from .core.bubbles import Bubbles
 from .core.dominators import dominator_tree, neighbors_of
 from .core.graph import Graph, GraphLike, group_by
 from .core.rows import Rows
-from .panbubbles import Across, Regions, reached, regions_by_definition, sides_across
+from .panbubbles import Across, Insides, insides_by_definition, reached, sides_across
 from .preliminaries import opposite, vertex_of
 from .runtime.kernel import NONE, Column, column, kernel, run
 from .runtime.progress import progress
@@ -55,32 +55,32 @@ def is_printed_bibubble(across: Across, s: str, t: str) -> bool:
     return is_balanced(across, s, t) and not any(
         vertices_between(across, end, z) == vertices_between(across, z, end) for z in sides for end in (s, t))
 
-# %% ../nbs/06d_bibubbles.ipynb #f65dfa81
-def bibubbles_among(across: Across, regions: Regions) -> set[frozenset[str]]:
-    "The bibubbles of a graph, given the regions of all its separable pairs."
+# %% ../nbs/06d_bibubbles.ipynb #76f113ce
+def bibubbles_among(across: Across, insides: Insides) -> set[frozenset[str]]:
+    "The bibubbles of a graph, given the insides of all its separable pairs."
     def is_minimal(s: str, t: str) -> bool:
-        interior = regions[frozenset((s, t))] - {s, t}
-        return not any(frozenset((s, z)) in regions and frozenset((opposite(z), t)) in regions for z in interior)
+        interior = insides[frozenset((s, t))] - {s, t}
+        return not any(frozenset((s, z)) in insides and frozenset((opposite(z), t)) in insides for z in interior)
 
-    return {pair for pair in regions if len(pair) == 2 and is_minimal(*pair) and is_balanced(across, *pair)}
+    return {pair for pair in insides if len(pair) == 2 and is_minimal(*pair) and is_balanced(across, *pair)}
 
 
 def bibubbles_by_definition(graph: Graph) -> set[frozenset[str]]:
     "All bibubbles, by trying every pair of sides."
     across = sides_across(graph)
-    return bibubbles_among(across, regions_by_definition(across))
+    return bibubbles_among(across, insides_by_definition(across))
 
-# %% ../nbs/06d_bibubbles.ipynb #cd40821a
+# %% ../nbs/06d_bibubbles.ipynb #11502a8b
 class _Tips(NamedTuple):
-    is_sound: Column  # per sign-cut graph; false if it has no tip
-    dead_ends: Column  # per sign-cut graph: how many of its tips are not capped
+    is_sound: Column  # per sign-cut graph; false if it has no tip, or was not asked
+    blind_tips: Column  # per sign-cut graph: how many of its tips are not capped
     is_capped: Column  # per side
     is_needed: Column  # per side
 
 
 @kernel
 def _push_if_ready(tips: _Tips, number: int, stack: Column, height: int) -> int:
-    if tips.is_sound[number] and tips.dead_ends[number] <= 1:
+    if tips.is_sound[number] and tips.blind_tips[number] <= 1:
         stack[height] = number
         return height + 1
     return height
@@ -95,18 +95,18 @@ def _spread_caps(anatomy: Anatomy, tips: _Tips, stack: Column) -> None:
         height -= 1
         number = stack[height]
         for tip in neighbors_of(anatomy.tips, number):
-            others_are_capped = tips.dead_ends[number] == (0 if tips.is_capped[tip] else 1)
+            others_are_capped = tips.blind_tips[number] == (0 if tips.is_capped[tip] else 1)
             beyond = anatomy.graph_of[tip ^ 1]
             if others_are_capped and beyond != NONE and not tips.is_capped[tip ^ 1]:
                 tips.is_capped[tip ^ 1] = True
-                tips.dead_ends[beyond] -= 1
+                tips.blind_tips[beyond] -= 1
                 height = _push_if_ready(tips, beyond, stack, height)
 
-# %% ../nbs/06d_bibubbles.ipynb #7f2639ce
+# %% ../nbs/06d_bibubbles.ipynb #1ef1655a
 def _mark_needed(anatomy: Anatomy, summaries: Summaries, tips: _Tips) -> None:
     offsets, sides = anatomy.tips
     starts, counts = offsets[:-1], np.diff(offsets)
-    is_chosen = tips.is_sound & (counts > 2) & (tips.dead_ends <= 2)
+    is_chosen = tips.is_sound & (counts > 2) & (tips.blind_tips <= 2)
     if is_chosen.any():
         walks, is_counted = walks_of(anatomy, with_caps(anatomy, ~flags(anatomy)), is_chosen)
         tips.is_needed[sides] = dominator_tree(walks, sides[starts[is_chosen]], is_counted).counted[sides] > 1
@@ -117,18 +117,19 @@ def _mark_needed(anatomy: Anatomy, summaries: Summaries, tips: _Tips) -> None:
 def _study_tips(anatomy: Anatomy) -> _Tips:
     (offsets, sides), summaries = anatomy.tips, no_summaries(anatomy)
     counts = np.diff(offsets)
-    has_tip = counts > 0
-    summarise_sign_cut_graphs(anatomy, has_tip, summaries)
+    bare_tips = np.bincount(anatomy.graph_of[sides[anatomy.graph_of[sides ^ 1] == NONE]], minlength=len(counts))
+    is_asked = (counts > 0) & (bare_tips < 3)
+    summarise_sign_cut_graphs(anatomy, is_asked, summaries)
     tips = _Tips(column(len(counts), False, np.bool_), counts, flags(anatomy), flags(anatomy))
-    tips.is_sound[has_tip] = summaries.live[sides[offsets[:-1][has_tip]]]
+    tips.is_sound[is_asked] = summaries.live[sides[offsets[:-1][is_asked]]]
     run(_spread_caps, anatomy.size)(anatomy, tips, column(2 * len(counts)))
     _mark_needed(anatomy, summaries, tips)
     return tips
 
-# %% ../nbs/06d_bibubbles.ipynb #74ad93d2
+# %% ../nbs/06d_bibubbles.ipynb #47e32330
 @kernel
-def _other_dead_end(sides: Column, is_capped: Column, known: int) -> int:
-    "The first of the tips in `sides` that is a dead end, leaving out `known`; `NONE` if there is none."
+def _other_blind_tip(sides: Column, is_capped: Column, known: int) -> int:
+    "The first of the tips in `sides` that is blind, leaving out `known`; `NONE` if there is none."
     for tip in sides:
         if not is_capped[tip] and tip != known:
             return int(tip)
@@ -137,32 +138,51 @@ def _other_dead_end(sides: Column, is_capped: Column, known: int) -> int:
 
 @kernel
 def _pair_tips(anatomy: Anatomy, tips: _Tips, far_end: Column, group: Column) -> None:
-    for number, dead_ends in enumerate(tips.dead_ends):
-        if not tips.is_sound[number] or dead_ends > 2:
+    for number, blind_tips in enumerate(tips.blind_tips):
+        if not tips.is_sound[number] or blind_tips > 2 or len(neighbors_of(anatomy.sides, number)) <= 2:
             continue
         sides = neighbors_of(anatomy.tips, number)
-        s = _other_dead_end(sides, tips.is_capped, NONE)
-        if dead_ends == 2:
-            t = _other_dead_end(sides, tips.is_capped, s)
+        s = _other_blind_tip(sides, tips.is_capped, NONE)
+        if blind_tips == 2:
+            t = _other_blind_tip(sides, tips.is_capped, s)
             if not tips.is_needed[s] and not tips.is_needed[t]:
                 far_end[s], far_end[t] = t, s
             continue
         for tip in sides:
             if tips.is_capped[tip] and not tips.is_needed[tip]:
-                if dead_ends == 0:
+                if blind_tips == 0:
                     group[tip] = number
                 elif not tips.is_needed[s]:
                     far_end[tip] = s
 
+# %% ../nbs/06d_bibubbles.ipynb #1b532430
+@kernel
+def _leads_inside(anatomy: Anatomy, s: int, t: int) -> bool:
+    "Whether an edge at `s` leads to an interior vertex of its snarl with `t`."
+    for other in neighbors_of(anatomy.neighbors, s):
+        if other != s and other != t:
+            return True
+    return False
 
-def _pairs(graph: Graph, far_end: Column) -> Rows:
-    "One row for each side and its far end, also where that end does not point back."
-    sides = np.flatnonzero(far_end != NONE).astype(np.int32)
-    ends = far_end[sides]
-    is_repeat = (ends < sides) & (far_end[ends] == sides)
-    return Rows(graph, np.column_stack([sides[~is_repeat], ends[~is_repeat]]).ravel())
 
-# %% ../nbs/06d_bibubbles.ipynb #95d427ce
+@kernel
+def _pair_ring_sides(anatomy: Anatomy, summaries: Summaries, far_end: Column) -> None:
+    for s, t in enumerate(anatomy.partner):
+        is_passage = summaries.live[s] and not summaries.misses[s] and not summaries.misses[t]
+        if is_passage and _leads_inside(anatomy, s, t):
+            far_end[s], far_end[t] = t, s
+
+
+@kernel
+def _list_ends(far_end: Column, sides: Column) -> int:
+    count = 0
+    for s, t in enumerate(far_end):
+        if t != NONE and (s < t or far_end[t] != s):
+            sides[count], sides[count + 1] = s, t
+            count += 2
+    return count
+
+# %% ../nbs/06d_bibubbles.ipynb #21603a7b
 @progress("finding bibubbles")
 def find_bibubbles(graph: "GraphLike | Forest") -> Bubbles:
     """All bibubbles of a graph, or of the graph of an SPQR forest: the snarls that have an interior vertex, and in
@@ -176,9 +196,11 @@ def find_bibubbles(graph: "GraphLike | Forest") -> Bubbles:
     anatomy = anatomy_of(forest)
     tips, summaries = _study_tips(anatomy), no_summaries(anatomy)
     summarise_rings(anatomy, tips.is_capped, summaries)
-    is_good = summaries.live & ~summaries.misses & ~summaries.misses[anatomy.partner]  # live only where there is one
-    far_end, group = np.where(is_good, anatomy.partner, np.int32(NONE)), column(len(is_good), NONE)
+    far_end, group = column(len(anatomy.partner), NONE), column(len(anatomy.partner), NONE)
+    run(_pair_ring_sides, anatomy.size)(anatomy, summaries, far_end)
     run(_pair_tips, anatomy.size)(anatomy, tips, far_end, group)
-    offsets, sides = group_by(group, len(tips.is_sound))
-    tip_sets = Rows(forest.graph, forest.own_sides(sides), offsets).select(np.diff(offsets) > 1)
-    return Bubbles("bibubble", _pairs(forest.graph, forest.own_partners(far_end)), tip_sets).nontrivial()
+    ends = column(2 * len(far_end))
+    pairs = Rows(forest.graph, ends[: run(_list_ends, anatomy.size)(forest.own_partners(far_end), ends)])
+    offsets, places = group_by(group[anatomy.tips.members], len(tips.is_sound))
+    tip_sets = Rows(forest.graph, forest.own_sides(anatomy.tips.members[places]), offsets)
+    return Bubbles("bibubble", pairs, tip_sets.select(np.diff(offsets) > 1))

@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['NO_RING', 'OPEN', 'LOOSE', 'ORIENTED', 'STRONG', 'Roots', 'roots_of', 'walks_of', 'summarise_rings']
 
-# %% ../nbs/06c_circular.ipynb #11eba0bc
+# %% ../nbs/06c_circular.ipynb #4421f847
 from typing import NamedTuple
 
 import numpy as np
 
-from .core.dominators import Digraph, DominatorTree, digraph, dominates, dominator_tree, neighbors_of
+from .core.dominators import Digraph, DominatorTree, Neighbors, dominates, dominator_tree, neighbors_of
 from .runtime.kernel import NONE, Column, column, kernel, run
 from bubblespqr.summaries import (
     Anatomy,
@@ -23,7 +23,7 @@ from bubblespqr.summaries import (
     with_caps,
 )
 
-# %% ../nbs/06c_circular.ipynb #96393b4f
+# %% ../nbs/06c_circular.ipynb #9505a89b
 NO_RING, OPEN, LOOSE, ORIENTED, STRONG = range(5)  # an open sign-cut graph has an uncapped tip
 
 
@@ -31,19 +31,19 @@ class Roots(NamedTuple):
     "For each sign-cut graph."
 
     case: Column
-    first: Column  # a side of the root: the uncapped tip, or a side in the source; NONE if there is no ring
+    first: Column  # a side of the root: the uncapped tip, or a side in the source component; NONE if there is no ring
     second: Column  # a side of the second root of a loose graph; otherwise NONE
 
 
 class _Marks(NamedTuple):
-    found: Column  # per side: one of the searches for a source has arrived here
+    found: Column  # per side: one of the searches for a source component has arrived here
     in_source: Column
     stack: Column
 
 
 @kernel
 def _mark_source(anatomy: Anatomy, ways: Ways, sides: Column, marks: _Marks) -> int:
-    "Mark a source among the `sides` of a sign-cut graph, and return one of its sides."
+    "Mark a source component among the `sides` of a sign-cut graph, and return one of its sides."
     last = NONE
     for side in sides:
         if not marks.found[ways.through[side]]:
@@ -84,18 +84,46 @@ def roots_of(anatomy: Anatomy, through: Column) -> Roots:
     run(_choose_all_roots, anatomy.size)(anatomy, unfolded(anatomy, through), marks, roots)
     return roots
 
-# %% ../nbs/06c_circular.ipynb #b70061df
+# %% ../nbs/06c_circular.ipynb #38b57078
+@kernel
+def _append(neighbors: Neighbors, vertex: int, other: int) -> None:
+    "Give `other` to `vertex`, which is the last vertex so far."
+    neighbors.members[neighbors.offsets[vertex + 1]] = other
+    neighbors.offsets[vertex + 1] += 1
+
+
+@kernel
+def _has_marker(anatomy: Anatomy, is_chosen: Column, side: int) -> bool:
+    return bool(anatomy.through[side] != NONE and is_chosen[anatomy.graph_of[side]])
+
+
+@kernel
+def _fill_walks(anatomy: Anatomy, through: Column, is_chosen: Column, walks: Digraph) -> None:
+    successors, predecessors = walks
+    side_count = len(through)
+    for x in range(len(successors.offsets) - 1):
+        successors.offsets[x + 1], predecessors.offsets[x + 1] = successors.offsets[x], predecessors.offsets[x]
+        if x >= side_count:
+            side = 2 * (x - side_count)
+            if _has_marker(anatomy, is_chosen, side):
+                _append(predecessors, x, side)
+                _append(predecessors, x, side + 1)
+        elif anatomy.graph_of[x] != NONE and is_chosen[anatomy.graph_of[x]]:
+            if _has_marker(anatomy, is_chosen, x):
+                _append(successors, x, side_count + (x >> 1))
+            for arrival in neighbors_of(anatomy.neighbors, x):
+                _append(successors, x, through[arrival])
+            for tail in neighbors_of(anatomy.neighbors, through[x]):
+                _append(predecessors, x, tail)
+
+
 def walks_of(anatomy: Anatomy, through: Column, is_chosen: Column) -> tuple[Digraph, Column]:
-    "The doubled graph of the chosen sign-cut graphs, whose tips are all capped, and which of its nodes are counted."
-    side_count, (offsets, arrivals) = len(through), anatomy.neighbors
-    is_in = np.append(is_chosen, False)[anatomy.graph_of]  # NONE reads the last element
-    sides, degrees = np.arange(side_count, dtype=np.int32), np.diff(offsets)
-    is_tip = anatomy.through == NONE
-    paired = sides[is_in & ~is_tip]
-    tails = np.concatenate([np.repeat(sides[is_in], degrees[is_in]), paired])
-    heads = np.concatenate([through[arrivals[np.repeat(is_in, degrees)]], side_count + (paired >> 1)])
-    is_counted = np.concatenate([is_tip, column(side_count // 2, True, np.bool_)])
-    return digraph(tails, heads, len(is_counted)), is_counted
+    "The doubled graph of the chosen sign-cut graphs, whose tips are all capped, with markers; and what is counted."
+    is_counted = np.concatenate([anatomy.through == NONE, column(len(through) // 2, True, np.bool_)])
+    room = len(anatomy.neighbors.members) + len(through)
+    walks = Digraph(*(Neighbors(column(len(is_counted) + 1, 0), column(room)) for _ in Digraph._fields))
+    run(_fill_walks, anatomy.size)(anatomy, through, is_chosen, walks)
+    return walks, is_counted
 
 # %% ../nbs/06c_circular.ipynb #497702ce
 @kernel

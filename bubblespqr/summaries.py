@@ -18,7 +18,7 @@ from .snarls import snarls_in_blocks
 from .spqr.forest import Forest
 from .spqr.sign_cuts import sign_cuts
 
-# %% ../nbs/06b_summaries.ipynb #b15e5115
+# %% ../nbs/06b_summaries.ipynb #791f7e5b
 class Anatomy(NamedTuple):
     "A graph, its rings and its sign-cut graphs, in the numbers of `forest.local`."
 
@@ -31,79 +31,96 @@ class Anatomy(NamedTuple):
     tips: Neighbors  # per sign-cut graph
 
 
+@kernel
+def _fill_neighbors(ends: Column, neighbors: Neighbors) -> None:
+    "A counting sort of the ends by their side, which keeps the side at the other end. The offsets start as zeros."
+    offsets = neighbors.offsets
+    for side in ends:
+        offsets[side] += 1
+    for side in range(1, len(offsets)):
+        offsets[side] += offsets[side - 1]
+    for end, side in enumerate(ends):
+        offsets[side] -= 1
+        neighbors.members[offsets[side]] = ends[end ^ 1]
+
+
 def anatomy_of(forest: Forest) -> Anatomy:
     "The anatomy of the graph of `forest`, in linear time."
     graph, cuts = forest.local.graph, sign_cuts(forest.local)
     partner, _ = snarls_in_blocks(forest)
-    offsets, ends = graph.adjacency()
-    through = np.arange(len(partner), dtype=np.int32) ^ 1
+    neighbors = Neighbors(column(len(partner) + 1, 0), column(len(graph.ends)))
+    run(_fill_neighbors, graph.size)(graph.ends, neighbors)
+    through = np.arange(len(partner), dtype=np.int32)
+    through ^= 1
     through[cuts.tips] = NONE
     sides = Neighbors(*group_by(cuts.of_side, len(cuts.offsets) - 1))
-    return Anatomy(graph.size, Neighbors(offsets, graph.ends[ends ^ 1]), partner, through, cuts.of_side, sides,
-                   Neighbors(cuts.offsets, cuts.tips))
+    return Anatomy(graph.size, neighbors, partner, through, cuts.of_side, sides, Neighbors(cuts.offsets, cuts.tips))
 
 
 def with_caps(anatomy: Anatomy, is_capped: Column) -> Column:
     "The column `through`, once the tips among the sides in `is_capped` are capped."
-    through, tips = anatomy.through.copy(), anatomy.tips.nodes
+    through, tips = anatomy.through.copy(), anatomy.tips.members
     capped = tips[is_capped[tips]]
     through[capped] = capped
     return through
 
-# %% ../nbs/06b_summaries.ipynb #eac5bf9e
+# %% ../nbs/06b_summaries.ipynb #79e497e0
 class _Nets(NamedTuple):
     "Net `i` is `sides[offsets[i]:offsets[i + 1]]`, and starts with the side that it was found from."
 
     offsets: Column
     sides: Column
-    is_listed: Column  # per side
+    is_met: Column  # per side: it is listed, or on the stack
+    stack: Column
 
 
 @kernel
-def _admit(nets: _Nets, side: int, length: int) -> int:
-    "Append `side` to the `length` sides that are listed, unless it is among them. Return the new length."
-    if side == NONE or nets.is_listed[side]:
-        return length
-    nets.is_listed[side], nets.sides[length] = True, side
-    return length + 1
+def _meet(nets: _Nets, side: int, height: int) -> int:
+    "Put `side` on the stack if it is new, and return the height of the stack."
+    if side == NONE or nets.is_met[side]:
+        return height
+    nets.is_met[side], nets.stack[height] = True, side
+    return height + 1
 
 
 @kernel
-def _list_net(neighbors: Neighbors, joined: Column, nets: _Nets, number: int, start: int) -> None:
+def _list_net(anatomy: Anatomy, nets: _Nets, number: int, start: int) -> None:
     "Append the net of the side `start`, as net `number`."
-    done = nets.offsets[number]
-    length = _admit(nets, start, done)
-    while done < length:
-        side = nets.sides[done]
-        done += 1
-        length = _admit(nets, joined[side], length)
-        for other in neighbors_of(neighbors, side):
-            length = _admit(nets, other, length)
+    length, height = nets.offsets[number], _meet(nets, start, 0)
+    while height > 0:
+        height -= 1
+        side = nets.stack[height]
+        nets.sides[length] = side
+        length += 1
+        is_on_ring = anatomy.partner[side] != NONE
+        height = _meet(nets, anatomy.partner[side] if is_on_ring else anatomy.through[side], height)
+        for other in neighbors_of(anatomy.neighbors, side):
+            height = _meet(nets, other, height)
     nets.offsets[number + 1] = length
 
-# %% ../nbs/06b_summaries.ipynb #1fb3d2bd
+# %% ../nbs/06b_summaries.ipynb #29746f41
 @kernel
-def _list_nets(anatomy: Anatomy, joined: Column, roots: Column, nets: _Nets) -> int:
+def _list_nets(anatomy: Anatomy, roots: Column, nets: _Nets) -> int:
     count = done = 0
     for root in roots:
-        _list_net(anatomy.neighbors, joined, nets, count, root)
+        _list_net(anatomy, nets, count, root)
         count += 1
         while done < nets.offsets[count]:
             side = nets.sides[done]
             done += 1
-            if anatomy.partner[side] != NONE and not nets.is_listed[side ^ 1]:
-                _list_net(anatomy.neighbors, joined, nets, count, side ^ 1)
+            if anatomy.partner[side] != NONE and not nets.is_met[side ^ 1]:
+                _list_net(anatomy, nets, count, side ^ 1)
                 count += 1
     return count
 
 
 def _nets(anatomy: Anatomy, roots: Column) -> _Nets:
-    side_count, joined = len(anatomy.partner), np.where(anatomy.partner == NONE, anatomy.through, anatomy.partner)
-    nets = _Nets(column(side_count + 1, 0), column(side_count), column(side_count, False, np.bool_))
-    count = run(_list_nets, anatomy.size)(anatomy, joined, roots, nets)
+    side_count = len(anatomy.partner)
+    nets = _Nets(column(side_count + 1, 0), column(side_count), column(side_count, False, np.bool_), column(side_count))
+    count = run(_list_nets, anatomy.size)(anatomy, roots, nets)
     return nets._replace(offsets=nets.offsets[: count + 1], sides=nets.sides[: nets.offsets[count]])
 
-# %% ../nbs/06b_summaries.ipynb #779d8e7b
+# %% ../nbs/06b_summaries.ipynb #ded30bfb
 class Ways(NamedTuple):
     "What a walk can do when it arrives at each side."
 
@@ -113,7 +130,7 @@ class Ways(NamedTuple):
 
 
 class Summaries(NamedTuple):
-    "For each side that is an end of a summarised region. All is false elsewhere, and in a region that is not live."
+    "For each side that is an end of a summarised pair. All is false elsewhere, and for a pair that is not live."
 
     live: Column
     returns: Column
@@ -127,11 +144,11 @@ def flags(anatomy: Anatomy) -> Column:
 
 def unfolded(anatomy: Anatomy, through: Column) -> Ways:
     "The ways of a graph in which no run is folded yet."
-    return Ways(through.copy(), flags(anatomy), flags(anatomy))
+    return Ways(through, flags(anatomy), flags(anatomy))
 
 
 def no_summaries(anatomy: Anatomy) -> Summaries:
-    "Summaries in which no region is live."
+    "Summaries in which no pair is live."
     return Summaries(flags(anatomy), flags(anatomy), flags(anatomy))
 
 # %% ../nbs/06b_summaries.ipynb #f431af13
@@ -159,9 +176,9 @@ def search_from(neighbors: Neighbors, ways: Ways, start: int, s: int, t: int, fo
         if ways.turns[side]:
             height = _leave_by(neighbors, side, found, stack, height)
 
-# %% ../nbs/06b_summaries.ipynb #be1f8c29
+# %% ../nbs/06b_summaries.ipynb #b62dace5
 class _Searches(NamedTuple):
-    from_s: Column  # per side: it was found from the first end of its region
+    from_s: Column  # per side: it was found from the first end of its pair
     from_t: Column
     stack: Column
 
@@ -182,13 +199,15 @@ def _misses(ways: Ways, sides: Column, s: int, t: int, found: Column) -> bool:
 @kernel
 def _summarise(neighbors: Neighbors, ways: Ways, sides: Column, s: int, t: int, searches: _Searches,
                summaries: Summaries) -> None:
-    "Summarise the region between `s` and `t`, of which `sides` are those that are not folded away."
+    "Summarise the pair of `s` and `t`. Of its inside, `sides` is what is not folded away."
     from_s, from_t, stack = searches
+    for side in sides:
+        if side != s and side != t and ways.through[side] == NONE:
+            return
     search_from(neighbors, ways, s, s, t, from_s, stack)
     search_from(neighbors, ways, t, s, t, from_t, stack)
     for side in sides:
-        is_stuck = side != s and side != t and ways.through[side] == NONE
-        if is_stuck or not (from_s[side] or from_t[side]):
+        if not (from_s[side] or from_t[side]):
             return
     summaries.live[s] = summaries.live[t] = True
     summaries.returns[s], summaries.returns[t] = from_s[s], from_t[t]
@@ -211,7 +230,7 @@ def summarise_sign_cut_graphs(anatomy: Anatomy, is_chosen: Column, summaries: Su
     ways = unfolded(anatomy, with_caps(anatomy, ~flags(anatomy)))
     run(_summarise_graphs, anatomy.size)(anatomy, ways, is_chosen, _no_searches(anatomy), summaries)
 
-# %% ../nbs/06b_summaries.ipynb #8076e0f1
+# %% ../nbs/06b_summaries.ipynb #917a6609
 @kernel
 def _fold(partner: Column, summaries: Summaries, x: int, ways: Ways) -> None:
     "Fill in `ways` at the end `x` of an outer snarl, by Lemma 6.10."
@@ -244,5 +263,5 @@ def _summarise_nets(anatomy: Anatomy, nets: _Nets, ways: Ways, searches: _Search
 def summarise_inner_snarls(anatomy: Anatomy, through: Column, roots: Column, summaries: Summaries) -> None:
     "Summarise the inner snarls for `roots`, which are sides of different sign-cut graphs."
     if len(roots):
-        nets, ways = _nets(anatomy, roots), unfolded(anatomy, through)
+        nets, ways = _nets(anatomy, roots), unfolded(anatomy, through.copy())  # folding writes to it
         run(_summarise_nets, anatomy.size)(anatomy, nets, ways, _no_searches(anatomy), summaries)

@@ -96,7 +96,7 @@ def test_graphs_that_turn():
 def test_the_hairpin_is_shown_for_one_side_only():
     graph = bs.Graph.from_edges([("s+", "h-"), ("s+", "h+")])
     assert "✓ A hairpin. It has 1 interior vertex." in repr(why := bs.explain(graph, "s+", "s+"))
-    assert 'data-verdict="hairpin"' in why._repr_html_() and "hairpin" not in repr(bs.explain(graph, "s+", "h-"))
+    assert 'data-verdict="hairpin"' in why.html() and "hairpin" not in repr(bs.explain(graph, "s+", "h-"))
     assert all("<svg" in why.draw(kind).svg for kind in ALL_KINDS)
 
 

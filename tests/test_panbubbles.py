@@ -18,9 +18,9 @@ from bubblespqr.panbubbles import (
     find_hairpins,
     find_panbubbles,
     hairpins_among,
+    insides_by_definition,
     is_passage,
     panbubbles_among,
-    regions_by_definition,
     sides_across,
 )
 from bubblespqr.summaries import anatomy_of, with_caps
@@ -40,9 +40,9 @@ def with_answers(graphs):
     edges, vertices, answers = [], [], {kind: [] for kind in FINDERS}
     for number, graph in enumerate(graphs):
         across, prefix = sides_across(graph), f"{number}."
-        regions = regions_by_definition(across)
-        passages = {pair: sides for pair, sides in regions.items() if is_passage(across, min(pair), max(pair))}
-        results = {"panbubbles": panbubbles_among(across, passages), "bibubbles": bibubbles_among(across, regions),
+        insides = insides_by_definition(across)
+        passages = {pair: sides for pair, sides in insides.items() if is_passage(across, min(pair), max(pair))}
+        results = {"panbubbles": panbubbles_among(across, passages), "bibubbles": bibubbles_among(across, insides),
                    "hairpins": [[side] for side in hairpins_among(passages)]}
         for kind, rows in results.items():
             answers[kind] += [[prefix + side for side in row] for row in rows]
@@ -77,9 +77,9 @@ def test_the_seeded_graphs_reach_every_case():
     seen.update(("no tip", case) for case in circular.roots_of(anatomy, anatomy.through).case[~has_tip].tolist())
     capped = circular.roots_of(anatomy, with_caps(anatomy, tips.is_capped))
     seen.update(("with tips", case) for case in capped.case[has_tip].tolist())
-    seen.update(("dead ends", min(count, 3)) for count in tips.dead_ends[tips.is_sound & (tip_counts > 2)].tolist())
+    seen.update(("blind tips", min(count, 3)) for count in tips.blind_tips[tips.is_sound & (tip_counts > 2)].tolist())
     for place in range(3):
-        sides = anatomy.tips.nodes[anatomy.tips.offsets[:-1][tip_counts > 2] + place]
+        sides = anatomy.tips.members[anatomy.tips.offsets[:-1][tip_counts > 2] + place]
         seen["needed tip", place] = int(tips.is_needed[sides].sum())
     for pair in answers["panbubbles"]:
         on_ring = anatomy.partner[graph.side(pair[0])] >= 0
@@ -90,7 +90,7 @@ def test_the_seeded_graphs_reach_every_case():
     with_tips = [circular.NO_RING, circular.OPEN, circular.LOOSE, circular.STRONG]  # a cap is a turn: none is oriented
     assert set(seen) == {
         *(("no tip", case) for case in tipless), *(("with tips", case) for case in with_tips),
-        *(("dead ends", count) for count in range(4)), *(("needed tip", place) for place in range(3)),
+        *(("blind tips", count) for count in range(4)), *(("needed tip", place) for place in range(3)),
         *((where, what) for where in ("on a ring", "between tips") for what in ("snarl", "longer run")), "hairpin"}
     assert min(seen.values()) >= 3, seen
 

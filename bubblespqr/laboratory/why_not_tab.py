@@ -15,7 +15,7 @@ from ..view.explanation import Explanation
 from ..view.graphs import style_of
 from ..view.picture import scrolled
 
-# %% ../../nbs/laboratory/why_not_tab.ipynb #881e336b
+# %% ../../nbs/laboratory/why_not_tab.ipynb #90ad9d64
 class WhyPanel(Panel):
     "Pick two sides, and see `explain` for them."
 
@@ -42,7 +42,7 @@ class WhyPanel(Panel):
     def render(self) -> str:
         study, sides = self.study, [box.value for box in self._boxes if box.value]
         if len(sides) == 2:
-            return Explanation(study.around, sides[0], sides[1], study.positions)._repr_html_()
+            return Explanation(study.around, sides[0], sides[1], study.positions).html()
         starts = list(map(study.graph.side, sides))
         style = style_of(study.graph, [(side[:-1], side[-1]) for side in sides])
         text = "Now click the other inward side." if sides else "Click the + or − of a vertex: the first inward side."

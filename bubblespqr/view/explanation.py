@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['KINDS', 'ALL_KINDS', 'Explanation', 'explain']
 
-# %% ../../nbs/view/explanation.ipynb #860e4328
+# %% ../../nbs/view/explanation.ipynb #6c03c4c7
 from itertools import islice
 
 from ..core.graph import GraphLike, Side, as_graph
@@ -13,7 +13,7 @@ from ..runtime.errors import BubbleError
 from .excerpt import draw_excerpt
 from .graphs import Part, Style, edge_part
 from .layout import Positions
-from .picture import BLUE, ORANGE, Picture, escape, plain_block, scrolled, tag
+from .picture import BLUE, ORANGE, Picture, escape, for_notebook, scrolled, tag
 from bubblespqr.witnesses.conditions import (
     Verdict,
     after_split,
@@ -38,7 +38,7 @@ def _colors(around: Surroundings, a: int, b: int, is_separable: bool, verdict: V
     witness = [*map(edge_part, verdict.edges), *(("vertex", name) for name in verdict.vertices)]
     return dict.fromkeys(parts, BLUE) | dict.fromkeys(witness, ORANGE)
 
-# %% ../../nbs/view/explanation.ipynb #3081548f
+# %% ../../nbs/view/explanation.ipynb #00fdbfb6
 class Explanation:
     """The `Verdict` of each kind on one pair of sides, as `snarl`, `ultrabubble`, `superbubble`, `panbubble`,
     `bibubble` and `hairpin`."""
@@ -75,6 +75,10 @@ class Explanation:
         return "\n  ".join([" ".join(self.sides), *(" ".join(self._line(kind)) for kind in self._shown)])
 
     def _repr_html_(self) -> str:
+        return for_notebook(self.html())
+
+    def html(self) -> str:
+        "The verdicts and their pictures, whose parts a script can reach."
         groups: dict[str, list[str]] = {}
         for kind in self._shown:
             groups.setdefault(repr(getattr(self, kind)[2:]), []).append(kind)
@@ -83,7 +87,7 @@ class Explanation:
             for kind, (answer, text) in zip(kinds, map(self._line, kinds), strict=True):
                 body += tag("p", tag("b", answer), " ", escape(text), data_verdict=kind, style="margin:4px 0")
             body += scrolled(self.draw(kinds[0]))
-        return plain_block(body)
+        return body
 
 # %% ../../nbs/view/explanation.ipynb #108c4189
 def explain(graph: GraphLike, a: Side, b: Side) -> Explanation:

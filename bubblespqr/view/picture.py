@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['INK', 'PAPER', 'SHADE', 'GREY', 'BLUE', 'ORANGE', 'TINT', 'PAGE', 'escape', 'tag', 'table', 'listed', 'counted',
-           'plain_block', 'text_width', 'shorten', 'label', 'box', 'for_notebook', 'Picture', 'scrolled', 'moved',
-           'framed', 'captioned', 'beside']
+           'text_width', 'shorten', 'label', 'box', 'for_notebook', 'Picture', 'scrolled', 'moved', 'framed',
+           'captioned', 'beside']
 
 # %% ../../nbs/view/picture.ipynb #cabcb000
 import html
@@ -38,7 +38,7 @@ def tag(name: str, /, *inner: str, **attributes: object) -> str:
     written = (f' {key.strip("_").replace("_", "-")}="{value}"' for key, value in values.items())
     return f"<{name}{''.join(written)}>{''.join(inner)}</{name}>"
 
-# %% ../../nbs/view/picture.ipynb #3a38a35d
+# %% ../../nbs/view/picture.ipynb #de2ceb82
 def table(head: Iterable[object], rows: Iterable[Iterable[str]], **attributes: object) -> str:
     "An HTML table. The `head` is text, and the cells of `rows` are markup."
     body = (tag("tr", *(tag("td", cell) for cell in row)) for row in rows)
@@ -55,11 +55,6 @@ def listed(names: Sequence[str], limit: int = 12, separator: str = ", ") -> str:
 def counted(count: int, noun: str) -> str:
     "`count` with `noun`, in the plural unless it is one."
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
-def plain_block(*inner: str) -> str:
-    "A block of HTML in which a notebook will not look for formulas, since a name may hold dollar signs."
-    return tag("div", *inner, class_="tex2jax_ignore mathjax_ignore")
 
 # %% ../../nbs/view/picture.ipynb #7ca31642
 def text_width(text: str, size: float = 13) -> float:
