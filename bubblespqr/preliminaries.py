@@ -28,7 +28,7 @@ def is_tip(edges: Iterable[Edge], vertex: str) -> bool:
     "Whether at most one side of `vertex` has edges."
     return not {vertex + "+", vertex + "-"} <= {side for edge in edges for side in edge}
 
-# %% ../nbs/01_preliminaries.ipynb #cdc0a689
+# %% ../nbs/01_preliminaries.ipynb #338f7084
 def cycloids(edges: Iterable[Edge]) -> Iterator[list[Edge]]:
     "Every cycloid once, as its edges in order, each spelled as in `edges`. There may be exponentially many."
     earlier: dict[str, list[tuple[str, Edge]]] = defaultdict(list)
@@ -38,10 +38,12 @@ def cycloids(edges: Iterable[Edge]) -> Iterator[list[Edge]]:
         while pending:
             path, visited, side, exceptions = pending.pop()
             if vertex_of(side) == vertex_of(start):
-                if exceptions + (side == start) <= 1:
+                start_is_exceptional = side == start
+                if exceptions == 0 or not start_is_exceptional:
                     yield path
                 continue
-            for leaving, count in [(opposite(side), exceptions), (side, 1)][: 2 - exceptions]:
+            ways_on = [(opposite(side), 0), (side, 1)] if exceptions == 0 else [(opposite(side), 1)]
+            for leaving, count in ways_on:
                 steps = [(far, step) for far, step in earlier[leaving] if vertex_of(far) not in visited]
                 pending += [([*path, step], visited | {vertex_of(far)}, far, count) for far, step in steps]
         earlier[start].append((arrival, edge))
@@ -82,7 +84,7 @@ def component(edges: Iterable[Edge], vertex: str) -> set[str]:
                 pending.append(neighbor)
     return found
 
-# %% ../nbs/01_preliminaries.ipynb #91865f88
+# %% ../nbs/01_preliminaries.ipynb #1ce085b5
 def _groups(edges: Sequence[Edge], cut: set[str]) -> list[str | int]:
     "A label for each edge. Two edges have the same one when they are linked outside `cut`."
     uncut = [edge for edge in edges if cut.isdisjoint(map(vertex_of, edge))]
@@ -90,7 +92,8 @@ def _groups(edges: Sequence[Edge], cut: set[str]) -> list[str | int]:
     for vertex in (vertex_of(side) for edge in edges for side in edge):
         if vertex not in cut and vertex not in label:
             label |= dict.fromkeys(component(uncut, vertex), vertex)
-    return [label.get(vertex_of(a), label.get(vertex_of(b), number)) for number, (a, b) in enumerate(edges)]
+    ends_left = [[vertex for vertex in map(vertex_of, edge) if vertex not in cut] for edge in edges]
+    return [label[left[0]] if left else number for number, left in enumerate(ends_left)]
 
 
 def _grouped(edges: Iterable[Edge], labels: Iterable[object]) -> list[list[Edge]]:
@@ -99,12 +102,13 @@ def _grouped(edges: Iterable[Edge], labels: Iterable[object]) -> list[list[Edge]
         groups[label].append(edge)
     return list(groups.values())
 
-# %% ../nbs/01_preliminaries.ipynb #6b20bf20
+# %% ../nbs/01_preliminaries.ipynb #1b351d33
 def blocks_by_definition(edges: Iterable[Edge]) -> list[list[Edge]]:
     "The blocks, as lists of edges. Self-loops belong to none."
     proper = [(a, b) for a, b in edges if vertex_of(a) != vertex_of(b)]
     vertices = {vertex_of(side) for edge in proper for side in edge}
-    return _grouped(proper, zip(*(_groups(proper, {vertex}) for vertex in vertices), strict=True))
+    labels_for_each_cut = [_groups(proper, {vertex}) for vertex in vertices]
+    return _grouped(proper, zip(*labels_for_each_cut, strict=True))  # together if they agree in every label
 
 # %% ../nbs/01_preliminaries.ipynb #44e3fb6b
 def branches(edges: Iterable[Edge], u: str, v: str) -> list[list[Edge]]:
