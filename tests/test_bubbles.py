@@ -1,6 +1,7 @@
 """Snarls, ultrabubbles and superbubbles against their literal definitions."""
 import random
 from collections import Counter
+from itertools import islice
 
 import networkx as nx
 import numpy as np
@@ -38,61 +39,82 @@ def chorded_cycle(seed, size):
     return bs.Graph.from_edges(flip(edges, str(rng.randrange(2 * count))))
 
 
-def sample(count, size=8):
-    for seed in range(count):
+def sample(count, size=8, start=0):
+    for seed in range(start, start + count):
         yield chorded_cycle(seed, size) if seed % 5 == 0 else bs.random_graph(seed, size, directed=seed % 4 == 0)
 
 
-def check(kind, graphs, monkeypatch):
-    "Compare both ways of running with one evaluation of the definition, which is the slow part."
-    find, literal = FINDERS[kind]
-    for graph in graphs:
-        expected = sorted(map(sorted, literal(graph)))
-        for mode in ("never", "always"):
-            monkeypatch.setenv("BUBBLESPQR_JIT", mode)
-            found = find(graph)
-            assert sorted(sorted(set(pair)) for pair in found) == expected, (mode, list(graph.edges()))
-            assert len(found) == len(expected)
+def numbered(number, pairs):
+    return [[f"{number}.{side}" for side in pair] for pair in pairs]
 
 
-@each_kind
-def test_all_small_graphs(kind, monkeypatch):
+def in_tens(graphs):
+    "The graphs, ten at a time as the components of one, since a call of a kernel costs more than a small graph."
+    graphs = iter(graphs)
+    while batch := list(islice(graphs, 10)):
+        yield bs.Graph.from_edges(edge for i, graph in enumerate(batch) for edge in numbered(i, graph.edges()))
+
+
+def compare(graph, expected):
+    forest = bs.spqr_forest(graph)
+    for kind, pairs in expected.items():
+        found = FINDERS[kind][0](forest)
+        assert sorted(sorted(set(pair)) for pair in found) == sorted(map(sorted, pairs)), (kind, list(graph.edges()))
+        assert len(found) == len(pairs)
+
+
+def check(graphs, monkeypatch):
+    "Compare with the definitions: each graph interpreted, and then a hundred at a time as one graph, compiled."
+    graphs = iter(graphs)
+    while batch := list(islice(graphs, 100)):
+        monkeypatch.setenv("BUBBLESPQR_JIT", "never")
+        edges, together = [], {kind: [] for kind in FINDERS}
+        for number, graph in enumerate(batch):
+            expected = {kind: literal(graph) for kind, (_, literal) in FINDERS.items()}
+            compare(graph, expected)
+            edges += numbered(number, graph.edges())
+            for kind, pairs in expected.items():
+                together[kind] += numbered(number, pairs)
+        monkeypatch.setenv("BUBBLESPQR_JIT", "always")
+        compare(bs.Graph.from_edges(edges), together)
+
+
+def test_all_small_graphs(monkeypatch):
     for graphs in (*(all_bidirected(n, loops=n < 3) for n in range(4)), all_directed(4)):
-        check(kind, graphs, monkeypatch)
+        check(graphs, monkeypatch)
 
 
-@each_kind
-def test_twenty_thousand_random_graphs(kind, monkeypatch):
-    check(kind, sample(20_000), monkeypatch)
+@pytest.mark.parametrize("start", range(0, 20_000, 5000))
+def test_twenty_thousand_random_graphs(start, monkeypatch):
+    check(sample(5000, start=start), monkeypatch)
 
 
-@each_kind
-def test_larger_random_graphs(kind, monkeypatch):
-    check(kind, sample(150, size=20), monkeypatch)
+def test_larger_random_graphs(monkeypatch):
+    check(sample(150, size=20), monkeypatch)
 
 
 def test_the_sample_reaches_every_snarl_case_and_reports_each_once():
     seen = Counter()
-    for graph in sample(4000):
+    for graph in in_tens(sample(4000)):
         forest = bs.spqr_forest(graph)
         findings, tip_sets = snarl_findings(forest, traced=True)
         assert (findings.reports == (findings.partner >= 0)).all()
         seen.update({CASES[case] for case in findings.case[findings.partner >= 0]})
         seen.update("tip pair" if len(row) == 2 else "tip set" for row in tip_sets)
-        seen.update("loop" if a != b else "hairpin" for a, b in graph.edges() if vertex_of(a) == vertex_of(b))
+        seen.update("loop" if a != b else "hairpin loop" for a, b in graph.edges() if vertex_of(a) == vertex_of(b))
         earlier = set()
         for block in (block.subgraph() for block in forest.blocks):
             mixed = [v for v in block.vertices() if not is_tip(block.edges(), v)]
             seen["dangling"] += not earlier.isdisjoint(mixed)
             seen["two-vertex cycle"] += block.vertex_count == block.edge_count == len(mixed) == 2
             earlier.update(mixed)
-    cases = [*CASES[:4], "tip pair", "tip set", "loop", "hairpin", "dangling", "two-vertex cycle"]
+    cases = [*CASES[:4], "tip pair", "tip set", "loop", "hairpin loop", "dangling", "two-vertex cycle"]
     assert all(seen[case] >= 3 for case in cases), seen
 
 
 def test_states_equal_their_definition_and_reach_every_branch(jit):
     seen = Counter()
-    for graph in sample(4000):
+    for graph in in_tens(sample(4000)):
         phases, edges = bs.trace_phases(graph), list(graph.edges())
         extremities = {v for v in graph.vertices() if is_tip(edges, v)} | set(phases.forest.cut_vertices())
         extremities |= {vertex_of(a) for a, b in edges if vertex_of(a) == vertex_of(b)}
