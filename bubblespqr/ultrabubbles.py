@@ -36,7 +36,7 @@ from .core.bubbles import Bubbles
 from .runtime.progress import progress
 from .spqr.findings import pairs_of
 from .spqr.forest import Forest, spqr_forest
-from .superbubbles import closed_channels
+from .superbubbles import minimal_channels
 
 # %% ../nbs/04_ultrabubbles.ipynb #30f5b3be
 @progress("finding ultrabubbles")
@@ -46,4 +46,4 @@ def find_ultrabubbles(graph: "GraphLike | Forest") -> Bubbles:
     An ultrabubble is named by its two inward sides, and trivial ones are included.
     """
     forest = spqr_forest(graph)
-    return Bubbles("ultrabubble", pairs_of(forest.graph, closed_channels(forest)))
+    return Bubbles("ultrabubble", pairs_of(forest.graph, minimal_channels(forest)))
