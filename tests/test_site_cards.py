@@ -87,6 +87,16 @@ def test_carriers_are_haplotypes_that_cross_in_either_direction_without_a_jump()
                                               (">s>a>t", 2, "CT", False, ["x#1", "x#1"])]}
 
 
+@pytest.mark.parametrize("sequences, overlap, expected", [
+    ("ACG CGTAC CGGAC ACT", "2M", [(1, "T"), (1, "G")]), ("ACG CGTAC CGGAC ACT", "1M1I1M", [(None, None)] * 2),
+    ("A * G T", "0M", [(None, None), (1, "G")])])
+def test_the_bases_of_an_allele_lie_between_the_boundaries(sequences, overlap, expected):
+    gfa = "".join(f"S\t{name}\t{bases}\n" for name, bases in zip("sabt", sequences.split(), strict=True))
+    gfa += "".join(f"L\t{u}\t+\t{v}\t+\t{overlap}\n" for u, v in ["sa", "sb", "at", "bt"])
+    sites = bs.find_sites(bs.read(io.StringIO(gfa + "P\tp\ts+,a+,t+\t*\nP\tq\tt-,b-,s-\t*\n")))
+    assert [(allele.length, allele.sequence) for allele in sites[">s>t"].alleles()] == expected
+
+
 def test_a_step_along_no_link_is_marked():
     sites = bs.find_sites(bs.read(io.StringIO(DIAMOND + "P\tp\ts+,z+,a+,t+\t*\n")))
     assert "&gt;s?&gt;t" in card_of(sites, ">s>t")

@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['Laboratory', 'explore']
 
-# %% ../../nbs/laboratory/explore.ipynb #9ce15e0d
-from collections.abc import Iterable
+# %% ../../nbs/laboratory/explore.ipynb #aae8267f
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -22,11 +22,12 @@ from .trees_tab import TreesPanel
 from .why_not_tab import WhyPanel
 from ..runtime.errors import BubbleError
 from ..sites.find import Site, find_sites
+from ..sites.reference import default_reference
 from ..view.draw import draw
 from ..view.excerpt import SMALL, is_small
 from ..view.picture import Picture, beside, captioned
 
-# %% ../../nbs/laboratory/explore.ipynb #50fd31f2
+# %% ../../nbs/laboratory/explore.ipynb #94292557
 _EXPLAINED = 2500  # segments
 
 
@@ -36,13 +37,17 @@ class _Tabs:
         self._panels: list[Panel] = [TreesPanel(), self._why, StepsPanel(), EditPanel(self._adopt)]
         self._adopt(self._whole)
         if not is_small(graph):
-            self._panels.insert(0, SitesPanel(find_sites(self._whole.forest, reference), self._focus))
+            self._panels.insert(0, self._sites_panel(reference, self._focus))
         elif reference is not None or len(graph.genome.paths):
-            self._panels.append(SitesPanel(find_sites(self._whole.forest, reference), lambda site: None))
+            self._panels.append(self._sites_panel(reference, lambda site: None))
         self.widget = ipywidgets.Tab([panel.widget for panel in self._panels],
                                      titles=[panel.title for panel in self._panels])
         self.widget.observe(self._refresh, "selected_index")
         self._refresh()
+
+    def _sites_panel(self, reference: str | Iterable[str] | None, focus: Callable[[Site | None], object]) -> Panel:
+        chosen = default_reference(self._whole.graph) if reference is None else reference
+        return SitesPanel(find_sites(self._whole.forest, chosen), focus)
 
     def _adopt(self, study: Study) -> None:
         self._part: Study | None = study
@@ -74,7 +79,7 @@ class _Tabs:
         nodes = [edge.node for edge in chosen]
         return beside(draw(graph, nodes, mark=chosen), draw(forest, nodes, mark=chosen), width=0)
 
-# %% ../../nbs/laboratory/explore.ipynb #71ca070e
+# %% ../../nbs/laboratory/explore.ipynb #58bf84a5
 class Laboratory(ipywidgets.VBox):  # type: ignore[misc]
     "The widget that `explore` returns."
 
@@ -93,6 +98,6 @@ class Laboratory(ipywidgets.VBox):  # type: ignore[misc]
 def explore(graph: GraphLike, reference: str | Iterable[str] | None = None) -> Laboratory:
     """The laboratory, a notebook widget: linked trees, verdicts on any two sides, the algorithms in steps, and editing.
 
-    A graph of more than 64 vertices or edges opens on its sites, with positions along `reference` as in
-    `find_sites`, and is never laid out whole. Edits do not change `graph`."""
+    A graph of more than 64 vertices or edges opens on its sites, and is never laid out whole. Positions are along
+    `reference`, as in `find_sites`, or else along the one that the file names. Edits do not change `graph`."""
     return Laboratory(_Tabs(as_graph(graph), reference))

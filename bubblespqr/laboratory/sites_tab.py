@@ -31,7 +31,15 @@ def _sites_table(sites: Sites, rows: Column) -> str:
     lines = ([site_link(row, first), *map(escape, rest)] for row, (first, *rest) in cells.items())
     return table(SITE_HEAD, lines, aria_label="Sites") if cells else ""
 
-# %% ../../nbs/laboratory/sites_tab.ipynb #80bfd895
+# %% ../../nbs/laboratory/sites_tab.ipynb #a94475f5
+def _is_segment(sites: Sites, name: str) -> bool:
+    try:
+        sites.graph.vertex(name)
+    except BubbleError:
+        return False
+    return True
+
+
 class SitesPanel(Panel):
     "Move among `sites`. `focus` is told of each site that is opened, and of `None` for the top level."
 
@@ -67,9 +75,9 @@ class SitesPanel(Panel):
     def go_to(self, place: str) -> None:
         "Open or list what `place` names, or the top level if it is empty."
         sites = self._sites
-        if not place or place in sites:
+        if not place or (place[0] in "<>" and place in sites):
             self._open(sites[place] if place else None)
-        elif place in sites.graph.vertices():
+        elif _is_segment(sites, place):
             self._open(sites.site_of(place))
         elif place[0] in "<>" or not sites.reference.contigs:
             raise BubbleError(f"there is no site or segment {place!r}"

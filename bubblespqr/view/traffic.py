@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['SPELLED', 'Outline', 'Group', 'groups_of']
 
-# %% ../../nbs/view/traffic.ipynb #8dbb8562
+# %% ../../nbs/view/traffic.ipynb #d8ed6c3b
 from collections.abc import Mapping
 from typing import NamedTuple
 
 from ..runtime.kernel import Column
 from ..sites.find import Sites
-from ..variants.carriers import bases_between, carried_walks, length_between
+from ..variants.carriers import Speller, carried_walks
 from .folding import Folded, Route, route_of
 
 # %% ../../nbs/view/traffic.ipynb #43dc358a
@@ -41,13 +41,15 @@ class Group(NamedTuple):
     def is_reference(self) -> bool:
         return any(allele.is_reference for allele in self.alleles)
 
-# %% ../../nbs/view/traffic.ipynb #d9085392
+# %% ../../nbs/view/traffic.ipynb #0403b199
 def groups_of(sites: Sites, folded: Mapping[int, Folded]) -> dict[int, list[Group]]:
     "The groups of the `folded` sites, by their rows: the reference's first, and then the most common."
+    speller = Speller(sites)
+
     def keep(row: int, steps: Column) -> tuple[Route, int | None, str | None]:
-        length = length_between(sites.graph, steps)
+        length = speller.length(row, steps)
         is_short = length is not None and length <= SPELLED
-        return route_of(folded[row], steps), length, bases_between(sites.graph, steps) if is_short else None
+        return route_of(folded[row], steps), length, speller.bases(row, steps) if is_short else None
 
     found = {}
     for row, walks in carried_walks(sites, folded, keep).items():
