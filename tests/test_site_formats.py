@@ -3,29 +3,15 @@ import csv
 import gzip
 import io
 import json
-import os
 import random
 import re
-import shutil
-import subprocess
-from itertools import groupby
 
 import pytest
 from support import ROOT, shared
+from variant_support import parse_gfa, steps_in, tool
 
 import bubblespqr as bs
 from bubblespqr.cli import main
-
-REFERENCES = {"DRB1-3123": "gi|568815592", "LPA": "chm13__LPA__tig00000001", "chr6.C4": "grch38", "cactus-BRCA2": "13"}
-
-
-def tool(*arguments):
-    "The output of another program, which must succeed without a warning."
-    if not shutil.which(arguments[0]):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{arguments[0]} is not installed")
-    done = subprocess.run(arguments, capture_output=True, text=True, check=True)
-    assert [line for line in done.stderr.splitlines() if not line.startswith("Lines ")] == []
-    return done.stdout
 
 
 @pytest.fixture
@@ -51,110 +37,6 @@ def records(text):
     return [line.split("\t") for line in text.splitlines() if line[0] != "#"]
 
 
-def reverse(bases):
-    return bases[::-1].translate(str.maketrans("ACGT", "TGCA"))
-
-
-def parse(text):
-    "The sequence of each step such as `>1`, and the steps of each P line."
-    lines = [line.split("\t") for line in text.splitlines()]
-    bases = {">" + line[1]: re.sub("[^ACGT]", "N", line[2].upper()) for line in lines if line[0] == "S"}
-    bases |= {"<" + step[1:]: reverse(each) for step, each in bases.items()}
-    return bases, {line[1]: ["><"[step[-1] == "-"] + step[:-1] for step in line[2].split(",")]
-                   for line in lines if line[0] == "P"}
-
-
-def steps_in(walk):
-    return re.findall("[<>][^<>]+", walk)
-
-
-def turned(steps):
-    return ["><"[step[0] == ">"] + step[1:] for step in reversed(steps)]
-
-
-def check_haplotypes(text, vcf, table, reference):
-    "Rebuild each haplotype along each top-level chain from the reference and its alleles. Return how many."
-    bases, paths = parse(text)
-    start = int(ranged[1]) if (ranged := re.search(r":(\d+)-\d+$", reference)) else 0
-    sequence = "".join(map(bases.get, paths[reference]))
-    samples = next(line for line in vcf.splitlines() if line.startswith("#CHROM")).split("\t")[9:]
-    by_id, checked = {record[2]: record for record in records(vcf)}, 0
-    for _, position, _, ref, alt, _, _, info, *_ in by_id.values():
-        assert sequence[int(position) - 1 - start :].startswith(ref)
-        alleles, walks = [ref, *alt.split(",")][: None if alt != "." else 1], info[3:].split(";")[0].split(",")
-        inner = ["".join(map(bases.get, steps_in(walk)[1:-1])) for walk in walks]
-        assert alleles in (inner, [bases[steps_in(walks[0])[0]][-1] + each for each in inner])
-        assert len(set(alleles)) == len(alleles)
-    top = [row for row in csv.DictReader(io.StringIO(table), delimiter="\t") if row["depth"] == "0"]
-    for _, chain in groupby(top, key=lambda row: row["chain"]):
-        chain = [row["id"] for row in chain]
-        for name, path in paths.items():
-            # The part of the chain that both cross, if each passes every boundary in it once.
-            path = path if set(path) & {step for site in chain for step in steps_in(site)} else turned(path)
-            common = set(path) & set(paths[reference])
-            both = [site for site in chain if set(steps_in(site)) <= common]
-            bounds = {step[1:] for site in both for step in steps_in(site)}
-            visits = [[step for step in each if step[1:] in bounds] for each in (path, paths[reference])]
-            if name == reference or visits[0] != visits[1] or not len(visits[0]) == len(bounds) > len(both):
-                continue
-            sample, *haplotype = re.sub(r":\d+-\d+$", "", name).split("#")
-            slot = int(haplotype[0]) - 1 if len(haplotype) == 2 else 0
-            first, last = (paths[reference].index(step) for step in (visits[0][0], visits[0][-1]))
-            at, stop = (sum(len(bases[step]) for step in paths[reference][:index]) for index in (first, last + 1))
-            rebuilt = ""
-            for record in (by_id[site] for site in both if site in by_id):
-                allele = int(record[9 + samples.index(sample)].split("|")[slot])
-                rebuilt += sequence[at : int(record[1]) - 1 - start] + [record[3], *record[4].split(",")][allele]
-                at = int(record[1]) - 1 - start + len(record[3])
-            own = path[path.index(visits[0][0]) : path.index(visits[0][-1]) + 1]
-            assert rebuilt + sequence[at:stop] == "".join(map(bases.get, own))
-            checked += 1
-    return checked
-
-
-@pytest.mark.parametrize("name", REFERENCES)
-def test_vcf_of_real_graphs(name, command, tmp_path, monkeypatch):
-    monkeypatch.setenv("BUBBLESPQR_JIT", "always" if name in ("chr6.C4", "LPA") else "never")
-    path = shared(f"graphs/{name}.gfa.gz")
-    text = gzip.decompress(path.read_bytes()).decode()
-    bases, paths = parse(text)
-    reference = next(each for each in paths if each.startswith(REFERENCES[name]))
-    table = command("sites", path, "--reference", REFERENCES[name], "-T")
-    vcf = command("sites", path, "--reference", REFERENCES[name], "--format", "vcf")
-    contig, _, span = reference.partition(":")
-    fasta = f">{contig}\n" + "N" * int(span.split("-")[0] or 0) + "".join(map(bases.get, paths[reference])) + "\n"
-    (tmp_path / "ref.fa").write_text(fasta)
-    assert len(records(tool("bcftools", "view", tmp_path / "out"))) == len(records(vcf))
-    tool("bcftools", "norm", "--check-ref", "e", "-f", tmp_path / "ref.fa", tmp_path / "out")
-    tool("bcftools", "view", "-Ob", "-o", tmp_path / "out.bcf", tmp_path / "out")
-    tool("bcftools", "index", tmp_path / "out.bcf")
-    crossed = [row[0] for row in records(table)[1:] if row[-1] != "0" and row[4] != "trivial"]
-    assert sorted(record[2] for record in records(vcf)) == sorted(crossed)
-    assert check_haplotypes(text, vcf, table, reference) == len(paths) - 1
-
-
-def test_vcf_of_random_graphs(command, jit):
-    checked = 0
-    for seed in range(60):
-        rng, graph = random.Random(seed), bs.random_graph(seed, 12)
-        edges = list(graph.edges())
-        lines = [f"S {name} {''.join(rng.choices('ACgtR', k=rng.choice([1, 1, 2])))}" for name in graph.vertices()]
-        lines += [f"L {a[:-1]} {a[-1]} {b[:-1]} {'+-'[b[-1] == '+']} 0M" for a, b in edges]
-        first = rng.choice(edges)[0] if edges else None
-        for name in ["ref", "x", "y", "z"] * bool(edges):
-            walk = [first]
-            while len(walk) < 12 and (far := [b for edge in edges for a, b in (edge, edge[::-1]) if a == walk[-1]]):
-                side = rng.choice(far)
-                walk.append(side[:-1] + "+-"[side[-1] == "+"])
-            walk = [side[:-1] + "+-"[side[-1] == "+"] for side in walk[::-1]] if name == "z" else walk
-            lines.append(f"P {name} {','.join(walk)} *")
-        if edges:
-            text = "\n".join(lines).replace(" ", "\t")
-            vcf, table = (command("sites", text, "--reference", "ref", *more) for more in (["--format", "vcf"], ["-T"]))
-            checked += check_haplotypes(text, vcf, table, "ref")
-    assert checked > 30
-
-
 NESTED = ("1:AC 2:G 3:T 4:CA 5:G 6:TT 7:C 8:GA", "1+2+ 1+3+ 2+4+ 3+4+ 4+5+ 5+6+ 5+7+ 6+7+ 7+8+ 4+8+")
 WALKS = ("W ref 0 chr1 100 111 >1>2>4>5>6>7>8", "W ann 2 c 0 7 <8<4<3<1", "W ann 1 c 0 9 >1>2>4>5>7>8",
          "P bob#1#c 1+,3+,4+ *")
@@ -162,7 +44,7 @@ WALKS = ("W ref 0 chr1 100 111 >1>2>4>5>6>7>8", "W ann 2 c 0 7 <8<4<3<1", "W ann
 
 def test_a_whole_vcf(command, jit):
     text = command("sites", gfa(*NESTED, *WALKS), "--reference", "ref", "--format", "vcf")
-    assert "##contig=<ID=ref#0#chr1,length=111>" in text and "FORMAT\tann\tbob\n" in text
+    assert "##contig=<ID=ref#0#chr1>" in text and "FORMAT\tann\tbob\n" in text
     assert [" ".join(record) for record in records(text)] == [
         "ref#0#chr1 103 >1>4 G T . . AT=>1>2>4,>1>3>4;LV=0 GT 0|1 1",
         "ref#0#chr1 105 >4>8 AGTTC AGC,A . . AT=>4>5>6>7>8,>4>5>7>8,>4>8;LV=0 GT 1|2 .",
@@ -185,10 +67,10 @@ def test_a_reference_that_runs_backwards_and_misses_a_site(command):
 
 def test_a_reference_that_crosses_twice(command):
     graph = gfa("a:AA b:C c:G d:T e:C f:AA", "a+b+ b+c+ b+d+ c+e+ d+e+ e+b+ e+f+", "P r b+,c+,e+,b+,d+,e+,f+ *",
-                "P same b+,d+,e+,b+,d+,e+ *", "P mixed,up b+,d+,e+,b+,c+,e+ *")
+                "P same b+,d+,e+,b+,d+,e+ *", "P mixed b+,d+,e+,b+,c+,e+ *")
     assert command("sites", graph, "-r", "r", "--format", "bed") == "r\t1\t2\t>b>e\t0\t+\nr\t4\t5\t>b>e\t0\t+\n"
     assert [" ".join(record) for record in records(command("sites", graph, "--reference", "r", "--format", "vcf"))] == [
-        "r 2 >b>e G T . . AT=>b>c>e,>b>d>e;LV=0;RC=2;CONFLICT=mixed%2Cup GT . 1"]
+        "r 2 >b>e G T . . AT=>b>c>e,>b>d>e;LV=0;RC=2 GT 1 1", "r 5 >b>e T G . . AT=>b>d>e,>b>c>e;LV=0;RC=2 GT 1 0"]
 
 
 def test_equal_sequences_are_one_allele(command, tmp_path):
@@ -279,12 +161,10 @@ PLAIN = gfa("s:A a:C t:G", "s+a+ a+t+ s+t+", "P r s+,a+,t+ *", "P h#1#c s+,t+ *"
     (PLAIN, "sites --format bed", "BED needs a reference, and none was named; the graph has h#1#c, r"),
     (PLAIN, "sites --format vcf", "VCF needs a reference"),
     ("S 1 A\n", "sites --reference r", "the graph has no paths and no rGFA tags"),
-    (PLAIN.replace("0M", "1M"), "sites --reference r --format vcf", "the graph has overlaps"),
-    (PLAIN.replace("0M", "1M"), "sites --format vcf", "the graph has overlaps"),
+    (PLAIN.replace("0M", "1M"), "sites --reference r --format vcf", "different bases in it"),
     (PLAIN.replace("S a C", "S a * LN:i:1"), "sites --reference r --format vcf", "segment 'a' has no sequence"),
     (PLAIN.replace("S a C", "S a *"), "sites --reference r", "segment 'a' of the reference has no sequence"),
     (PLAIN.replace("P r ", "P r,1 "), "sites --reference r,1 --format vcf", "VCF does not allow 'r,1'"),
-    ("S 1 A SN:Z:c SO:i:0 SR:i:0\n", "sites --format vcf", "the graph has no paths"),
     (PLAIN + "S 1 A SN:Z:c SO:i:0 SR:i:0\n", "sites --reference r --reference c", "mixes the path 'r' with rGFA"),
     (PLAIN, "extract s+ t+", "s+ and t+ do not bound a site"),
     (PLAIN, "extract >s>z", "no vertex 'z'"),
@@ -303,12 +183,13 @@ def test_refusals(graph, arguments, message, command, capsys, tmp_path):
 
 def test_extract_keeps_sequences_and_coordinates(command):
     path = shared("graphs/chr6.C4.gfa.gz")
-    bases, paths = parse(gzip.decompress(path.read_bytes()).decode())
+    bases, paths = parse_gfa(gzip.decompress(path.read_bytes()).decode())
     sites = bs.find_sites(bs.read(path), "grch38")
     repeated = next(site for site in sites if len(site.locations) > 1)
     for site in repeated, max(sites, key=lambda site: site.segments):
         text = command("extract", path, site.id)
-        part, (own_bases, pieces) = bs.read(io.StringIO(text), lengths=True, paths=True, coordinates=True), parse(text)
+        part,
+        (own_bases, pieces) = bs.read(io.StringIO(text), lengths=True, paths=True, coordinates=True), parse_gfa(text)
         assert set(map(frozenset, part.edges())) == set(map(frozenset, site.subgraph().edges()))
         assert own_bases.items() <= bases.items() and len(pieces) >= len(paths)
         whole = {name.split(":")[0]: (int(re.split("[:-]", name)[1]), "".join(map(bases.get, steps)))

@@ -1,0 +1,104 @@
+"""What the tests of variants share: small graphs as text, and a reading of VCF that uses nothing of the product."""
+import io
+import os
+import re
+import shutil
+import subprocess
+from itertools import pairwise
+from typing import NamedTuple
+
+import pytest
+
+import bubblespqr as bs
+from bubblespqr.cli.commands import Input
+from bubblespqr.cli.variant_command import variants
+
+
+def tool(*arguments):
+    "The output of another program, which must succeed without a warning."
+    if not shutil.which(arguments[0]):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{arguments[0]} is not installed")
+    done = subprocess.run(arguments, capture_output=True, text=True, check=True)
+    assert [line for line in done.stderr.splitlines() if not line.startswith("Lines ")] == []
+    return done.stdout
+
+
+def reverse(bases):
+    return bases[::-1].translate(str.maketrans("ACGT", "TGCA"))
+
+
+def turned(steps):
+    return ["><"[step[0] == ">"] + step[1:] for step in reversed(steps)]
+
+
+def steps_in(walk):
+    return re.findall("[<>][^<>]+", walk)
+
+
+def gfa_of(segments, walks, more_walks=(), overlap=0):
+    "GFA with `walks` such as `['>1', '<2']` as its paths, and the links that those and `more_walks` take."
+    def signed(step, gap=""):
+        return step[1:] + gap + "+-"[step[0] == "<"]
+
+    links = {min((a, b), tuple(turned([a, b]))) for walk in [*walks.values(), *more_walks] for a, b in pairwise(walk)}
+    lines = [f"S {name} {bases}" for name, bases in segments.items()]
+    lines += [f"L {signed(a, ' ')} {signed(b, ' ')} {overlap}M" for a, b in sorted(links)]
+    lines += [f"P {name} {','.join(map(signed, walk))} *" for name, walk in walks.items()]
+    return "\n".join([*lines, ""]).replace(" ", "\t")
+
+
+def parse_gfa(text):
+    "The sequence of each step such as `>1`, and the steps of each P line."
+    lines = [line.split("\t") for line in text.splitlines()]
+    bases = {">" + line[1]: re.sub("[^ACGT]", "N", line[2].upper()) for line in lines if line[0] == "S"}
+    bases |= {"<" + step[1:]: reverse(each) for step, each in bases.items()}
+    return bases, {line[1]: ["><"[step[-1] == "-"] + step[:-1] for step in line[2].split(",")]
+                   for line in lines if line[0] == "P"}
+
+
+class Record(NamedTuple):
+    contig: str
+    position: int
+    id: str
+    alleles: list
+    info: dict
+    genotypes: dict
+
+    def carried(self, sample, slot=0):
+        "The sequence that a haplotype has, or None."
+        allele = self.genotypes[sample].split("|")[slot]
+        return None if allele == "." else self.alleles[int(allele)]
+
+
+def parse_vcf(text):
+    samples = next(line for line in text.splitlines() if line.startswith("#CHROM")).split("\t")[9:]
+    return [Record(row[0], int(row[1]), row[2], [row[3], *row[4].split(",")][: 1 if row[4] == "." else None],
+                   dict(field.partition("=")[::2] for field in row[7].split(";")),
+                   dict(zip(samples, row[9:], strict=True)))
+            for row in (line.split("\t") for line in text.splitlines() if line[0] != "#")]
+
+
+def output_of(graph, reference="ref", **options):
+    "What the command writes for GFA text or the bytes of a file."
+    source = io.BytesIO(graph.encode() if isinstance(graph, str) else graph)
+    names = [reference] if isinstance(reference, str) else reference
+    return b"".join(variants(Input(source), names, **options)).decode()
+
+
+def records_of(graph, reference="ref", **options):
+    return parse_vcf(output_of(graph, reference, **options))
+
+
+def graph_of(text):
+    return bs.read(io.StringIO(text), sequences=True, paths=True)
+
+
+def rebuilt(sequence, records, sample, slot=0, start=0):
+    "The reference's `sequence`, which begins at `start`, with the alleles of a haplotype. No two may overlap."
+    parts, done = [], 0
+    for record in records:
+        at = record.position - 1 - start
+        assert at >= done and sequence[at : at + len(record.alleles[0])] == record.alleles[0]
+        parts += [sequence[done:at], record.carried(sample, slot) or record.alleles[0]]
+        done = at + len(record.alleles[0])
+    return "".join([*parts, sequence[done:]])
