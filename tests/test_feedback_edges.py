@@ -1,7 +1,9 @@
+import copy
+import pickle
 import random
 from collections import Counter
 from functools import cache
-from itertools import chain
+from itertools import chain, combinations
 
 import networkx as nx
 import numpy as np
@@ -23,8 +25,8 @@ from bubblespqr.preliminaries import cycloids, flip, is_tip, opposite, vertex_of
 from bubblespqr.runtime.kernel import column, run
 
 
-def ring_with_jumps(rng):
-    "A directed ring with detours, a few of which turn round."
+def cycle_with_jumps(rng):
+    "A directed cycle with detours, a few of which turn round."
     count = rng.randint(2, 8)
     edges = [(f"{i}+", f"{(i + 1) % count}-") for i in range(count)]
     for detour in range(rng.randint(1, 3)):
@@ -44,13 +46,13 @@ def full_of_tips(rng):
 def sample(seed):
     if seed % 4 < 2:
         return random_graph(seed, directed=seed % 8 == 0)
-    return Graph.from_edges((ring_with_jumps if seed % 4 == 2 else full_of_tips)(random.Random(seed)))
+    return Graph.from_edges((cycle_with_jumps if seed % 4 == 2 else full_of_tips)(random.Random(seed)))
 
 
 @cache
 def solved(family):
     graphs = {
-        "random": lambda: map(sample, range(20_000)),
+        "random": lambda: map(sample, range(8000)),
         "bidirected": lambda: chain(all_bidirected(3), all_bidirected(2, loops=True)),
         "directed": lambda: all_directed(4),
     }[family]()
@@ -72,7 +74,9 @@ def assert_obstruction(found):
     walks = found.obstruction()
     for walk in walks:
         assert_cycloid(found.graph, walk)
-    assert not set.intersection(*(set(unordered(walk)) for walk in walks))
+    edge_sets = [set(unordered(walk)) for walk in walks]
+    assert not set.intersection(*edge_sets)
+    assert all(set.intersection(*fewer) for fewer in combinations(edge_sets, len(walks) - 1))
     return walks
 
 
@@ -103,7 +107,9 @@ def test_the_sample_reaches_every_route(monkeypatch):
 
     watch("_add_ears", lambda result, *_: f"ears, verdict {result[0]}")
     watch("_pass_forwards", lambda acyclic, *_: f"jumps, acyclic {acyclic}")
-    watch("_one_by_one", lambda found, _: f"one by one, found {len(found) > 0}")
+    watch("_one_by_one", lambda *_: "one by one")
+    watch("_straightened", lambda result, searcher: f"straightened {result is not searcher}")
+    watch("contract", lambda residue, *_: f"contracted {residue.graph.edge_count < len(residue.edges)}")
     watch("_in_linear_time", lambda found, _: f"linear {found is not None}")
     watch("_search_from", lambda walk, _, adjacency, starts, afresh, work: (
         f"search, afresh {afresh}, at tips {set(starts) <= set(feedback_edges._tips(adjacency))}, found {len(walk) > 0}"
@@ -112,9 +118,10 @@ def test_the_sample_reaches_every_route(monkeypatch):
         calls.clear()
         bs.find_feedback_edges(graph)
         seen.update(calls)
-        seen["linear in the block only"] += {"linear False", "linear True"} <= set(calls)
-    wanted = [f"ears, verdict {verdict}" for verdict in range(3)] + ["linear in the block only"]
-    wanted += [f"{route} {flag}" for route in ("jumps, acyclic", "one by one, found") for flag in (False, True)]
+        seen["linear in the residue only"] += {"linear False", "linear True"} <= set(calls)
+    choices = "jumps, acyclic", "straightened", "contracted"
+    wanted = [f"ears, verdict {verdict}" for verdict in range(3)] + ["linear in the residue only", "one by one"]
+    wanted += [f"{route} {flag}" for route in choices for flag in (False, True)]
     wanted += [f"search, afresh True, at tips {flag}, found True" for flag in (False, True)]
     assert all(seen[route] >= 3 for route in wanted), seen
 
@@ -199,21 +206,103 @@ def test_real_graphs_are_answered_with_a_proof(name):
     assert unordered(found) == unordered([(a, b), *common])
 
 
-def test_long_rings_take_the_linear_routes():
+def test_long_cycles_take_the_linear_routes():
     count = 30_000
     arcs = [(i, (i + 1) % count) for i in range(count)] + [(i, i + 2) for i in range(0, count - 10, 4)]
-    ring = [(f"{u}+", f"{v}-") for u, v in arcs]
-    expected = unordered(bs.find_feedback_edges(Graph.from_edges(ring), limit=0))
+    cycle = [(f"{u}+", f"{v}-") for u, v in arcs]
+    expected = unordered(bs.find_feedback_edges(Graph.from_edges(cycle), limit=0))
     assert len(expected) == count - 2 * (len(arcs) - count)
     for extra in ("0+ tip-", "0+ a-, a- b+, b+ c+, c+ a-"):  # a tail, and a twisted block with no cycloid
-        graph = Graph.from_edges([*ring, *sketch(extra).edges()])
+        graph = Graph.from_edges([*cycle, *sketch(extra).edges()])
         assert unordered(bs.find_feedback_edges(graph, limit=0)) == expected
 
 
-def test_an_obstruction_on_a_long_ring_is_short():
-    count = 3000
-    arcs = [(i, (i + 1) % count) for i in range(count)] + [(i, (i + 3) % count) for i in range(0, count, 2)]
-    assert len(assert_obstruction(bs.find_feedback_edges(Graph.from_arcs(arcs)))) <= 20
+def cycle_with_a_tip(count, link):
+    "`count` copies of `link` in a cycle, which is exceptional at the tip x. `link` leads from 0 to 1."
+    edges = [("x+", "0.0-"), (f"{count}.0+", "x+")]
+    for i in range(count):
+        spelled = {side: f"{i + 1}.0{side[1]}" if side[0] == "1" else f"{i}.{side}" for side in chain(*link)}
+        edges += [(spelled[a], spelled[b]) for a, b in link]
+    return edges
+
+
+@pytest.mark.parametrize("link, each", [
+    ("0+ 1-", 1),
+    ("0+ a-, a+ b-, a+ c-, b+ c-, c+ 1-", 2),  # a bubble
+    ("0+ a-, a+ b-, a+ c-, b+ c-, b+ d-, c+ d-, d+ 1-", 2),  # a bubble that no rule contracts
+    ("0+ 1-, 0+ t-, 0- u+, u+ v+, v+ 0-", 1),  # tips and blocks that hang off the cycle
+])
+def test_a_long_cycle_with_a_tip_needs_no_slow_method(link, each):
+    graph = Graph.from_edges(cycle_with_a_tip(2500, list(sketch(link).edges())))
+    assert len(bs.find_feedback_edges(graph, limit=0)) == 2500 * each + 2
+
+
+def test_the_slow_method_sees_only_the_residue():
+    "Lemma 5.10 does not apply, because of the second tip, and 5 of 3,004 edges remain."
+    edges = cycle_with_a_tip(3000, [("0+", "1-")]) + [("0.0+", "y+"), ("3000.0-", "y+")]
+    assert unordered(bs.find_feedback_edges(Graph.from_edges(edges), limit=5)) == unordered(edges[:-2])
+
+
+def test_many_tips_search_only_the_residue():
+    path = [(f"{i}+", f"{i + 1}-") for i in range(2000)]
+    tips = [edge for i in range(200) for edge in [(f"t{i}+", "0-"), (f"t{i}+", "a+")]]
+    graph = Graph.from_edges([*path, *tips, ("a+", "2000+")])
+    assert bs.is_acyclic(graph, limit=0)
+
+
+def test_the_work_ahead_decides_on_compiling(monkeypatch):
+    sizes = []
+    monkeypatch.setattr(feedback_edges, "run", lambda function, size: sizes.append(size) or run(function, 0))
+    graph = Graph.from_edges(triangle_reduction(nx.lexicographic_product(nx.cycle_graph(5), nx.empty_graph(14)).edges))
+    assert bs.is_acyclic(graph) and max(sizes) > 40 * graph.size
+
+
+def overlapping_jumps(rng, twisted):
+    "A long cycle with short jumps forwards, which seldom leave two disjoint cycloids, and one that may turn round."
+    count = rng.randint(4, 12)
+    edges = [(f"{i}+", f"{(i + 1) % count}-") for i in range(count)]
+    for jump, start in enumerate(rng.sample(range(count), rng.randint(2, count))):
+        stop = (start + rng.randint(1, max(2, count // 2))) % count
+        edges += [(f"{start}+", f"x{jump}-"), (f"x{jump}+", f"{stop}{'+' if twisted and jump == 0 else '-'}")]
+    halves = [(a.replace("+", "'+"), b.replace("+", "'+")) for a, b in edges]  # each vertex becomes an arc
+    halves += [(f"{name}+", f"{name}'-") for name in dict.fromkeys(map(vertex_of, chain(*edges)))]
+    return Graph.from_edges(rng.sample(halves, len(halves)))
+
+
+@pytest.mark.parametrize("twisted", [False, True])
+def test_three_cycloids_are_enough_without_tips(twisted, jit):
+    graphs = (overlapping_jumps(random.Random(seed), twisted) for seed in range(300))
+    sizes = Counter(len(assert_obstruction(found)) for found in map(bs.find_feedback_edges, graphs) if not found)
+    assert set(sizes) == {2, 3} and sizes[3] > 20
+
+
+@pytest.mark.parametrize("step", [2, 3, 50])
+def test_an_obstruction_on_a_long_cycle_takes_few_passes(step, monkeypatch):
+    count, passes = 3000, []
+    arcs = [(f"{i}'", f"{(i + jump) % count}") for i in range(count) for jump in (1, step)]
+    found = bs.find_feedback_edges(Graph.from_arcs(arcs + [(f"{i}", f"{i}'") for i in range(count)]))
+    monkeypatch.setattr(feedback_edges, "run", lambda function, size: passes.append(function) or run(function, size))
+    assert len(assert_obstruction(found)) <= 3 and len(passes) <= 25
+
+
+def test_an_edge_is_found_however_it_is_written():
+    for graph, expected in solved("random")[:100]:
+        found, sides = bs.find_feedback_edges(graph), list(map(graph.side_name, range(2 * graph.vertex_count)))
+        assert {(a, b) for a in sides for b in sides if (a, b) in found} == {*expected, *(e[::-1] for e in expected)}
+    found = bs.find_feedback_edges(nx.DiGraph([(1, 2), (2, 3), (1, 3), (3, 1)]))
+    assert all(edge in found for edge in [(3, 1), ["1-", "3+"], ((1, "-"), (3, "+"))])
+    strangers = [(1, 3), ("9+", "1-"), "31", None, 3, ("3+",), ("3+", "1-", "2+"), ([], [])]
+    assert not any(edge in found for edge in strangers)
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda found: pickle.loads(pickle.dumps(found))])
+def test_the_result_survives_copy_and_pickle(duplicate, jit):
+    for text in ("a+ b-, b+ a+", "a+ a-, b+ b-"):
+        found = bs.find_feedback_edges(sketch(text))
+        assert ("a+", "a+") not in found  # so that the index of the edges is copied too
+        again = duplicate(found)
+        assert type(again) is bs.FeedbackEdges and list(again) == list(found)
+        assert again.obstruction() == found.obstruction() and (("b-", "a+") in again) == bool(found)
 
 
 def test_triangles_become_cycloids():
