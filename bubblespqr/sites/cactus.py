@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['classes', 'Cactus', 'build_cactus']
 
-# %% ../../nbs/sites/cactus.ipynb #83dab583
+# %% ../../nbs/sites/cactus.ipynb #989f9d48
 from typing import NamedTuple
 
 import numpy as np
@@ -13,46 +13,49 @@ import numpy as np
 from ..core.bubbles import Bubbles
 from ..runtime.kernel import NONE, Column, column, frozen, kernel, run
 
-# %% ../../nbs/sites/cactus.ipynb #db010da4
-UNSEEN = -2
+# %% ../../nbs/sites/cactus.ipynb #4b8ba66c
+@kernel
+def _comes_back(partner: Column, is_seen: Column, start: int) -> bool:
+    side = start
+    while not is_seen[side >> 1]:
+        is_seen[side >> 1] = True
+        if partner[side] == NONE:
+            return False
+        side = partner[side] ^ 1
+    return side == start
 
 
 @kernel
-def _number_rings(partner: Column, ring: Column) -> int:
+def _number_rings(partner: Column, is_seen: Column, ring: Column) -> int:
     count = 0
     for vertex in range(len(ring)):
-        if ring[vertex] == UNSEEN:
-            side = 2 * vertex
-            while side >= 0 and ring[side >> 1] == UNSEEN:
-                ring[side >> 1] = NONE
-                side = partner[side] ^ 1  # negative where there is no partner
-            if side == 2 * vertex:
-                while ring[side >> 1] == NONE:
-                    ring[side >> 1] = count
-                    side = partner[side] ^ 1
-                count += 1
+        side = 2 * vertex
+        if not is_seen[vertex] and _comes_back(partner, is_seen, side):
+            while ring[side >> 1] == NONE:
+                ring[side >> 1] = count
+                side = partner[side] ^ 1
+            count += 1
     return count
 
-# %% ../../nbs/sites/cactus.ipynb #cb0a7121
+# %% ../../nbs/sites/cactus.ipynb #73f87db4
 @kernel
 def _root(above: Column, element: int) -> int:
-    while above[element] >= 0:
-        if above[above[element]] >= 0:
-            above[element] = above[above[element]]
+    while above[element] != element:
+        above[element] = above[above[element]]
         element = above[element]
     return element
 
 
 @kernel
-def _join(above: Column, left: Column, right: Column) -> None:
+def _join(above: Column, height: Column, left: Column, right: Column) -> None:
     for i in range(len(left)):
         a, b = _root(above, left[i]), _root(above, right[i])
         if a != b:
-            large, small = (a, b) if above[a] <= above[b] else (b, a)
-            above[large] += above[small]
-            above[small] = large
+            higher, lower = (a, b) if height[a] >= height[b] else (b, a)
+            above[lower] = higher
+            height[higher] = max(height[higher], height[lower] + 1)
 
-# %% ../../nbs/sites/cactus.ipynb #a170ce12
+# %% ../../nbs/sites/cactus.ipynb #896c061d
 @kernel
 def _number_classes(above: Column, number: Column) -> int:
     count = 0
@@ -67,25 +70,25 @@ def _number_classes(above: Column, number: Column) -> int:
 
 def classes(count: int, *joins: tuple[Column, Column]) -> tuple[Column, int]:
     "The class of each number below `count`, and how many there are, once each `left[i]` is joined to its `right[i]`."
-    above, number = column(count, -1), column(count, NONE)
+    above, height, number = np.arange(count, dtype=np.int32), column(count, 0, np.int8), column(count, NONE)
     for left, right in joins:
-        run(_join, count // 2)(above, *(frozen(np.array(each, np.int32)) for each in (left, right)))
+        run(_join, count // 2)(above, height, *(frozen(np.array(each, np.int32)) for each in (left, right)))
     return number, run(_number_classes, count // 2)(above, number)
 
-# %% ../../nbs/sites/cactus.ipynb #85478a81
+# %% ../../nbs/sites/cactus.ipynb #21b99693
 class Cactus(NamedTuple):
-    "The rings, bridges and nets of a graph."
+    "The rings, nets and tip sets of a graph."
 
     ring: Column  # per vertex: its ring, or NONE
-    partner: Column  # per side of a ring: the other side of its snarl
+    partner: Column  # per side: the other side of its row if that is a row of two, or NONE
     net: Column  # per side
-    row: Column  # per side: its row if that is a row of bridges, or NONE
+    tip_set: Column  # per side: its row if that is a tip set, or NONE. A side that is alone in its tip set has no row.
     sides: Column  # the rows of the snarl result: row `r` is `sides[offsets[r]:offsets[r + 1]]`
     offsets: Column
     ring_count: int
     net_count: int
 
-# %% ../../nbs/sites/cactus.ipynb #963cb66e
+# %% ../../nbs/sites/cactus.ipynb #34e8fc1f
 @kernel
 def _index_rows(sides: Column, offsets: Column, row: Column, partner: Column) -> None:
     for index in range(len(offsets) - 1):
@@ -102,11 +105,12 @@ def build_cactus(snarls: Bubbles) -> Cactus:
     sides = np.concatenate([pairs.sides, tip_sets.sides], dtype=np.int32)
     offsets = np.concatenate([pairs.offsets[:-1], tip_sets.offsets + len(pairs.sides)], dtype=np.int32)
     row, partner = column(2 * graph.vertex_count, NONE), column(2 * graph.vertex_count, NONE)
-    ring = column(graph.vertex_count, UNSEEN)
     run(_index_rows, graph.size)(sides, offsets, row, partner)
-    ring_count = run(_number_rings, graph.size)(partner, ring)
-    plain, ringed = 2 * np.flatnonzero((row[0::2] == NONE) & (row[1::2] == NONE)), 2 * np.flatnonzero(ring != NONE)
-    row[ringed] = row[ringed + 1] = NONE
-    net, net_count = classes(len(row), (graph.ends[0::2], graph.ends[1::2]), (plain, plain + 1),
-                             (ringed, partner[ringed]), (ringed + 1, partner[ringed + 1]))
+    ring, is_seen = column(graph.vertex_count, NONE), column(graph.vertex_count, 0, np.bool_)
+    ring_count = run(_number_rings, graph.size)(partner, is_seen, ring)
+    in_no_snarl = 2 * np.flatnonzero((row[0::2] == NONE) & (row[1::2] == NONE))
+    on_ring = 2 * np.flatnonzero(ring != NONE)
+    net, net_count = classes(len(row), (graph.ends[0::2], graph.ends[1::2]), (in_no_snarl, in_no_snarl + 1),
+                             (on_ring, partner[on_ring]), (on_ring + 1, partner[on_ring + 1]))
+    row[on_ring] = row[on_ring + 1] = NONE  # the rows that remain are the tip sets
     return Cactus(ring, partner, net, row, sides, offsets, ring_count, net_count)

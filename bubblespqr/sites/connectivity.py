@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Connectivity', 'find_connectivity']
 
-# %% ../../nbs/sites/connectivity.ipynb #edf8cf35
+# %% ../../nbs/sites/connectivity.ipynb #1aaba1ef
 from typing import NamedTuple
 
 import numpy as np
@@ -23,93 +23,117 @@ class Connectivity(NamedTuple):
     end_turns: Column
     is_acyclic: Column  # with each child site taken as a link, no walk inside repeats a step
 
-# %% ../../nbs/sites/connectivity.ipynb #9c7723d0
+# %% ../../nbs/sites/connectivity.ipynb #aa1c2e86
+class _Inward(NamedTuple):
+    "Both are per side, and NONE unless it is an inward side of a site."
+
+    site: Column
+    mate: Column  # the other inward side
+
+
 class _Search(NamedTuple):
-    site_at: Column  # per side
-    seen: Column  # per side
-    stack: Column
+    reached_from: Column
+    stack: Column  # the steps that are still to be followed
 
 
 @kernel
-def _arrive(search: _Search, origin: int, side: int, top: int) -> int:
-    "Enter a segment by `side`."
-    if search.seen[side ^ 1] == origin:
+def _arrive(search: _Search, origin: int, arrival: int, top: int) -> int:
+    "Enter a segment by the side `arrival`, and return the new height of the stack."
+    step = arrival ^ 1
+    if search.reached_from[step] == origin:
         return top
-    search.seen[side ^ 1], search.stack[top] = origin, side ^ 1
+    search.reached_from[step], search.stack[top] = origin, step
     return top + 1
 
-# %% ../../nbs/sites/connectivity.ipynb #f7a4f022
+# %% ../../nbs/sites/connectivity.ipynb #23f9253b
 @kernel
-def _search_room(ends: Column, adjacency: Adjacency, tree: Tree, search: _Search, flags: Connectivity,
-                 origin: int) -> bool:
-    "Whether a walk from the inward side `origin` comes back to it. Notes whether one reaches the other."
-    search.stack[0], top, turns = origin, 1, False
+def _search_site(ends: Column, adjacency: Adjacency, tree: Tree, inward: _Inward, search: _Search,
+                 flags: Connectivity, origin: int) -> tuple[bool, bool]:
+    "Whether a walk from the inward side `origin` passes its site, and whether one turns."
+    search.stack[0], top, passes, turns = origin, 1, False, False
     while top > 0:
         top -= 1
         step = search.stack[top]
-        child = search.site_at[step]
-        if child == NONE or step == origin:
-            for end in adjacency.incident[adjacency.offsets[step] : adjacency.offsets[step + 1]]:
-                side = ends[end ^ 1]
-                if search.site_at[side] == NONE:
-                    top = _arrive(search, origin, side, top)
-                elif side == origin:
-                    turns = True
-                else:
-                    flags.passes[search.site_at[side]] = True
-        else:
+        child = NONE if step == origin else inward.site[step]
+        if child != NONE:
+            child_turns = flags.start_turns[child] if step == tree.start[child] else flags.end_turns[child]
             if flags.passes[child]:
-                top = _arrive(search, origin, tree.start[child] + tree.end[child] - step, top)
-            if flags.start_turns[child] if step == tree.start[child] else flags.end_turns[child]:
+                top = _arrive(search, origin, inward.mate[step], top)
+            if child_turns:
                 top = _arrive(search, origin, step, top)
-    return turns
+            continue
+        for end in adjacency.incident[adjacency.offsets[step] : adjacency.offsets[step + 1]]:
+            arrival = ends[end ^ 1]
+            if arrival == origin:
+                turns = True
+            elif arrival == inward.mate[origin]:
+                passes = True
+            else:
+                top = _arrive(search, origin, arrival, top)
+    return passes, turns
 
-
+# %% ../../nbs/sites/connectivity.ipynb #d79ad3b7
 @kernel
-def _search_rooms(ends: Column, adjacency: Adjacency, tree: Tree, search: _Search, flags: Connectivity) -> None:
+def _search_sites(ends: Column, adjacency: Adjacency, tree: Tree, inward: _Inward, search: _Search,
+                  flags: Connectivity, is_ultrabubble: Column) -> None:
     for site in range(len(tree.start) - 1, -1, -1):
-        if not flags.passes[site]:
-            for origin, turns in ((tree.start[site], flags.start_turns), (tree.end[site], flags.end_turns)):
-                turns[site] = _search_room(ends, adjacency, tree, search, flags, origin)
+        if is_ultrabubble[site]:
+            flags.passes[site] = True
+            continue
+        for origin, turns in ((tree.start[site], flags.start_turns), (tree.end[site], flags.end_turns)):
+            flags.passes[site], turns[site] = _search_site(ends, adjacency, tree, inward, search, flags, origin)
 
-# %% ../../nbs/sites/connectivity.ipynb #7296706e
+# %% ../../nbs/sites/connectivity.ipynb #da70126d
 @kernel
-def _release(waiting: Column, stack: Column, side: int, top: int) -> int:
-    waiting[side] -= 1
-    if waiting[side] > 0:
+def _count_ways_in(ends: Column, inward: _Inward, ways_in: Column) -> None:
+    for end, arrival in enumerate(ends):
+        if inward.site[arrival] == NONE and inward.site[ends[end ^ 1]] == NONE:
+            ways_in[arrival ^ 1] += 1
+    for arrival, site in enumerate(inward.site):
+        if site != NONE:
+            ways_in[arrival ^ 1] += 1
+
+
+@kernel
+def _remove_way_in(ways_in: Column, stack: Column, step: int, top: int) -> int:
+    ways_in[step] -= 1
+    if ways_in[step] > 0:
         return top
-    stack[top] = side ^ 1
+    stack[top] = step
     return top + 1
 
-
+# %% ../../nbs/sites/connectivity.ipynb #e78585a1
 @kernel
-def _remove_steps(ends: Column, adjacency: Adjacency, tree: Tree, site_at: Column, waiting: Column,
-                  stack: Column) -> None:
+def _remove_steps(ends: Column, adjacency: Adjacency, inward: _Inward, ways_in: Column, stack: Column) -> None:
     top = 0
-    for end, side in enumerate(ends):
-        waiting[side] += site_at[side] == NONE and site_at[ends[end ^ 1]] == NONE
-    for side, site in enumerate(site_at):
-        waiting[side] += 1 if site == NONE else 2
-        top = _release(waiting, stack, side, top)
+    for step, count in enumerate(ways_in):
+        if count == 0:
+            stack[top] = step
+            top += 1
     while top > 0:
         top -= 1
         step = stack[top]
-        if site_at[step] != NONE:
-            top = _release(waiting, stack, tree.start[site_at[step]] + tree.end[site_at[step]] - step, top)
+        enters_a_site = inward.site[step] != NONE
+        if enters_a_site:
+            top = _remove_way_in(ways_in, stack, inward.mate[step] ^ 1, top)
             continue
         for end in adjacency.incident[adjacency.offsets[step] : adjacency.offsets[step + 1]]:
-            if site_at[ends[end ^ 1]] == NONE:
-                top = _release(waiting, stack, ends[end ^ 1], top)
+            arrival = ends[end ^ 1]
+            if inward.site[arrival] == NONE:
+                top = _remove_way_in(ways_in, stack, arrival ^ 1, top)
 
-# %% ../../nbs/sites/connectivity.ipynb #1932c726
-def find_connectivity(graph: Graph, tree: Tree, home: Column, is_ultrabubble: Column) -> Connectivity:
-    "The flags of all sites, in linear time."
-    adjacency, site_at = graph.adjacency(), index_sides(tree, graph.vertex_count)
-    flags = Connectivity(is_ultrabubble.copy(), *(column(len(tree.start), fill, np.bool_) for fill in (0, 0, 1)))
-    search = _Search(site_at, column(len(site_at), NONE), column(len(site_at) + 1))
-    run(_search_rooms, graph.size)(graph.ends, adjacency, tree, search, flags)
-    waiting = column(len(site_at), 0)
-    run(_remove_steps, graph.size)(graph.ends, adjacency, tree, site_at, waiting, search.stack)
-    circling = home[np.flatnonzero(waiting) >> 1]
+# %% ../../nbs/sites/connectivity.ipynb #2616637c
+def find_connectivity(graph: Graph, tree: Tree, innermost: Column, is_ultrabubble: Column) -> Connectivity:
+    "The flags of all sites, in linear time. `innermost` has the innermost site of each vertex."
+    adjacency, side_count = graph.adjacency(), 2 * graph.vertex_count
+    inward = _Inward(index_sides(tree, graph.vertex_count), column(side_count, NONE))
+    inward.mate[tree.start], inward.mate[tree.end] = tree.end, tree.start
+    flags = Connectivity(*(column(len(tree.start), fill, np.bool_) for fill in (False, False, False, True)))
+    search = _Search(column(side_count, NONE), column(side_count + 1))
+    run(_search_sites, graph.size)(graph.ends, adjacency, tree, inward, search, flags, is_ultrabubble)
+    ways_in = column(side_count, 0)
+    run(_count_ways_in, graph.size)(graph.ends, inward, ways_in)
+    run(_remove_steps, graph.size)(graph.ends, adjacency, inward, ways_in, column(side_count))
+    circling = innermost[np.flatnonzero(ways_in) >> 1]
     flags.is_acyclic[circling[circling != NONE]] = False
     return flags

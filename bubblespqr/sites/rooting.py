@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['choose_sites']
 
-# %% ../../nbs/sites/rooting.ipynb #55dbf04c
+# %% ../../nbs/sites/rooting.ipynb #3508a988
 from typing import NamedTuple
 
 import numpy as np
@@ -16,141 +16,211 @@ from ..core.rows import precedes
 from ..runtime.kernel import NONE, Column, column, kernel, run
 from .cactus import Cactus, classes
 
-# %% ../../nbs/sites/rooting.ipynb #d987e7aa
-class _Descent(NamedTuple):
-    "All but `queue` are per vertex, and mean something at the bridges that were visited."
+# %% ../../nbs/sites/rooting.ipynb #483026c9
+class _Paths(NamedTuple):
+    "All but `queue` are per vertex. At a cut segment they describe the heaviest path that begins with it."
 
     queue: Column
-    exit: Column  # the side that faces away from the start; NONE if not visited
-    onward: Column  # the side by which the heaviest way on enters the next bridge; NONE at a dead end
-    weight: Column  # of this bridge and the heaviest way on
-    last: Column  # the side by which that way leaves its last bridge
+    leaving: Column  # the side that faces away from the start; NONE if the vertex has not been listed
+    onward: Column  # the side by which the path enters its second segment; NONE if it has no second
+    weight: Column
+    last: Column  # the side by which it leaves its last segment
+
+
+@kernel
+def _bounds_of_tip_set(cactus: Cactus, side: int) -> tuple[int, int]:
+    row = cactus.tip_set[side]
+    return (0, 0) if row == NONE else (cactus.offsets[row], cactus.offsets[row + 1])
 
 
 @kernel
 def _outweighs(names: Names, weight: int, vertex: int, other_weight: int, other_vertex: int) -> bool:
     return weight > other_weight or (weight == other_weight and precedes(names, 2 * vertex, 2 * other_vertex, 1))
 
-# %% ../../nbs/sites/rooting.ipynb #68e79e4b
+# %% ../../nbs/sites/rooting.ipynb #08e39c64
 @kernel
-def _descend(names: Names, cactus: Cactus, weights: Column, starts: Column, way: _Descent) -> None:
+def _list_beyond(cactus: Cactus, starts: Column, queue: Column) -> int:
+    "List the sides by which we leave the cut segments from `starts` on, and count them."
     done, count = 0, len(starts)
-    for i, side in enumerate(starts):
-        way.queue[i] = side
+    for place, side in enumerate(starts):
+        queue[place] = side
     while done < count:
-        side = way.queue[done]
+        first, stop = _bounds_of_tip_set(cactus, queue[done])
+        for other in cactus.sides[first:stop]:
+            if other != queue[done]:
+                queue[count] = other ^ 1
+                count += 1
         done += 1
-        way.exit[side >> 1], way.onward[side >> 1], way.last[side >> 1], way.weight[side >> 1] = side, NONE, side, 0
-        if cactus.row[side] != NONE:
-            for other in cactus.sides[cactus.offsets[cactus.row[side]] : cactus.offsets[cactus.row[side] + 1]]:
-                if other != side:
-                    way.queue[count] = other ^ 1
-                    way.onward[side >> 1] = other
-                    count += 1
-    for i in range(count - 1, -1, -1):
-        side, best = way.queue[i], way.onward[way.queue[i] >> 1]
-        if best != NONE:
-            for other in cactus.sides[cactus.offsets[cactus.row[side]] : cactus.offsets[cactus.row[side] + 1]]:
-                if other != side and _outweighs(names, way.weight[other >> 1], way.last[other >> 1] >> 1,
-                                                way.weight[best >> 1], way.last[best >> 1] >> 1):
-                    best = other
-            way.onward[side >> 1], way.last[side >> 1] = best, way.last[best >> 1]
-            way.weight[side >> 1] = way.weight[best >> 1]
-        way.weight[side >> 1] += weights[side >> 1]
+    return count
 
-# %% ../../nbs/sites/rooting.ipynb #6d378ead
+
 @kernel
-def _descend_twice(names: Names, cactus: Cactus, weights: Column, starts: Column, way: _Descent) -> int:
-    "Descend along the heaviest path of each tree of bridges. List the sides where these start, and count them."
+def _heaviest_onward(names: Names, cactus: Cactus, paths: _Paths, side: int) -> int:
+    "The other side in the tip set of `side` at which the heaviest path begins, or NONE."
+    best = NONE
+    first, stop = _bounds_of_tip_set(cactus, side)
+    for other in cactus.sides[first:stop]:
+        if other != side and (best == NONE or _outweighs(names, paths.weight[other >> 1], paths.last[other >> 1] >> 1,
+                                                         paths.weight[best >> 1], paths.last[best >> 1] >> 1)):
+            best = other
+    return best
+
+# %% ../../nbs/sites/rooting.ipynb #7932de79
+@kernel
+def _find_paths(names: Names, cactus: Cactus, weights: Column, starts: Column, paths: _Paths) -> None:
+    "Fill `paths` for the cut segments that are left by `starts`, and for all beyond them."
+    for place in range(_list_beyond(cactus, starts, paths.queue) - 1, -1, -1):
+        side = paths.queue[place]
+        vertex, onward = side >> 1, _heaviest_onward(names, cactus, paths, side)
+        paths.leaving[vertex], paths.onward[vertex] = side, onward
+        paths.weight[vertex], paths.last[vertex] = weights[vertex], side
+        if onward != NONE:
+            paths.weight[vertex] += paths.weight[onward >> 1]
+            paths.last[vertex] = paths.last[onward >> 1]
+
+# %% ../../nbs/sites/rooting.ipynb #e2d075e5
+@kernel
+def _find_heaviest_paths(names: Names, cactus: Cactus, weights: Column, starts: Column, paths: _Paths) -> int:
+    "Fill `paths` from the start of the heaviest path of each component. List these starts, and count them."
     count = 0
-    for side, row in enumerate(cactus.row):
-        if row != NONE and cactus.row[side ^ 1] == NONE and way.exit[side >> 1] == NONE:
+    for side, row in enumerate(cactus.tip_set):
+        comes_from_a_leaf = row != NONE and cactus.tip_set[side ^ 1] == NONE
+        if comes_from_a_leaf and paths.leaving[side >> 1] == NONE:
             start = side
             for _ in range(2):
                 starts[count] = start
-                _descend(names, cactus, weights, starts[count : count + 1], way)
-                start = way.last[start >> 1] ^ 1
+                _find_paths(names, cactus, weights, starts[count : count + 1], paths)
+                start = paths.last[start >> 1] ^ 1
             count += 1
     return count
 
-# %% ../../nbs/sites/rooting.ipynb #1b149711
-SEALED = -2
+# %% ../../nbs/sites/rooting.ipynb #b05030ea
+class _Nets(NamedTuple):
+    "All are per net."
+
+    sign_cut_graph: Column
+    component: Column
+    is_enclosed: Column  # whether its sign-cut graph is the inside of an ultrabubble
+    ultrabubble_ring: Column  # the ring that has an ultrabubble there, or NONE
 
 
-def _owners(cactus: Cactus, ultrabubbles: Column, lobe: Column) -> Column:
-    rings, nets = cactus.ring[ultrabubbles >> 1], cactus.net[ultrabubbles]
-    owner, is_sealed = column(cactus.net_count, NONE), column(cactus.net_count, 0, np.bool_)
-    owner[nets], is_sealed[lobe[nets[rings == NONE]]] = rings, True
-    owner[is_sealed[lobe]] = SEALED
-    return owner
+def _survey_nets(cactus: Cactus, cut_sides: Column, ultrabubbles: Column) -> _Nets:
+    "`cut_sides` has one side of each cut segment that bounds a snarl, and `ultrabubbles` one of each ultrabubble."
+    net, on_ring = cactus.net, 2 * np.flatnonzero(cactus.ring != NONE)
+    sign_cut_graph, count = classes(cactus.net_count, (net[on_ring], net[on_ring + 1]))
+    component, _ = classes(count, (sign_cut_graph[net[cut_sides]], sign_cut_graph[net[cut_sides ^ 1]]))
+    is_sector = cactus.ring[ultrabubbles >> 1] != NONE
+    is_enclosed, ultrabubble_ring = column(count, 0, np.bool_), column(cactus.net_count, NONE)
+    is_enclosed[sign_cut_graph[net[ultrabubbles[~is_sector]]]] = True
+    ultrabubble_ring[net[ultrabubbles[is_sector]]] = cactus.ring[ultrabubbles[is_sector] >> 1]
+    return _Nets(sign_cut_graph, component[sign_cut_graph], is_enclosed[sign_cut_graph], ultrabubble_ring)
 
-# %% ../../nbs/sites/rooting.ipynb #71399d48
-class _Contest(NamedTuple):
-    component: Column  # per net
-    owner: Column  # per net
-    is_weighed: Column  # per ring
-    weight: Column  # per component: of the best root so far
-    vertex: Column  # per component: a vertex on that root; NONE while it is a path
+# %% ../../nbs/sites/rooting.ipynb #330a3ddc
+class _Rings(NamedTuple):
+    "All are per ring."
+
+    weight: Column
+    first_named: Column  # its vertex of smallest name; NONE until one is met
+    is_held: Column  # by an ultrabubble
 
 
 @kernel
-def _weigh_rings(names: Names, cactus: Cactus, weights: Column, contest: _Contest) -> None:
+def _weigh_rings(names: Names, cactus: Cactus, nets: _Nets, weights: Column, rings: _Rings) -> None:
     for vertex, ring in enumerate(cactus.ring):
-        if ring == NONE or contest.is_weighed[ring]:
-            continue
-        weight, least, side, is_free, contest.is_weighed[ring] = 0, vertex, 2 * vertex, True, True
-        while is_free and (weight == 0 or side != 2 * vertex):
-            is_free = contest.owner[cactus.net[side]] == NONE or contest.owner[cactus.net[side]] == ring
-            weight += weights[side >> 1]
-            least = side >> 1 if precedes(names, side, 2 * least, 1) else least
-            side = cactus.partner[side] ^ 1
-        at = contest.component[cactus.net[side]]
-        rival = least if contest.vertex[at] == NONE else contest.vertex[at]
-        if is_free and _outweighs(names, weight, least, contest.weight[at], rival):
-            contest.weight[at], contest.vertex[at] = weight, least
-
-# %% ../../nbs/sites/rooting.ipynb #1a02e9ec
-class _Remaining(NamedTuple):
-    "The snarls that have not been peeled from each net, or from each ring."
-
-    number: Column
-    sides: Column
+        if ring != NONE:
+            rings.weight[ring] += weights[vertex]
+            if rings.first_named[ring] == NONE or precedes(names, 2 * vertex, 2 * rings.first_named[ring], 1):
+                rings.first_named[ring] = vertex
+            for net in cactus.net[2 * vertex : 2 * vertex + 2]:
+                faces_an_ultrabubble = nets.ultrabubble_ring[net] != NONE and nets.ultrabubble_ring[net] != ring
+                if nets.is_enclosed[net] or faces_an_ultrabubble:
+                    rings.is_held[ring] = True
 
 
 @kernel
-def _tally(remaining: _Remaining, node: int, side: int, change: int) -> None:
-    remaining.number[node] += change
-    remaining.sides[node] ^= side
+def _find_heaviest_rings(names: Names, cactus: Cactus, nets: _Nets, rings: _Rings, heaviest: Column) -> None:
+    "Give each component its heaviest ring that is a candidate. `heaviest` holds NONE."
+    for ring, vertex in enumerate(rings.first_named):
+        if not rings.is_held[ring]:
+            component = nets.component[cactus.net[2 * vertex]]
+            best = heaviest[component]
+            if best == NONE or _outweighs(names, rings.weight[ring], vertex,
+                                          rings.weight[best], rings.first_named[best]):
+                heaviest[component] = ring
 
-# %% ../../nbs/sites/rooting.ipynb #2ac36bf6
+# %% ../../nbs/sites/rooting.ipynb #19f50c95
+def _choose_roots(graph: Graph, cactus: Cactus, ultrabubbles: Column, weights: Column, bonus: int, paths: _Paths,
+                  starts: Column) -> tuple[Column, Column]:
+    "The starts of the paths that are roots, and the rings that are roots."
+    cut_sides, count = paths.leaving[paths.leaving != NONE], cactus.ring_count
+    nets, heaviest = _survey_nets(cactus, cut_sides, ultrabubbles), column(cactus.net_count, NONE)
+    rings = _Rings(column(count, 0, np.int64), column(count, NONE), column(count, 0, np.bool_))
+    run(_weigh_rings, graph.size)(graph.names, cactus, nets, weights, rings)
+    run(_find_heaviest_rings, graph.size)(graph.names, cactus, nets, rings, heaviest)
+    component, path_weight = nets.component[cactus.net[starts]], paths.weight[starts >> 1]
+    rival = heaviest[component]
+    path_wins = (rival == NONE) | (path_weight >= bonus) | (path_weight >= rings.weight[rival])
+    heaviest[component[path_wins]] = NONE
+    root_rings = heaviest[heaviest != NONE]
+    if not path_wins.all():
+        has_root, sides = column(cactus.net_count, 0, np.bool_), np.concatenate([cut_sides, cut_sides ^ 1])
+        has_root[nets.sign_cut_graph[cactus.net[2 * rings.first_named[root_rings]]]] = True
+        away = sides[has_root[nets.sign_cut_graph[cactus.net[sides]]]] ^ 1
+        run(_find_paths, graph.size)(graph.names, cactus, weights, away, paths)
+    return starts[path_wins], root_rings
+
+# %% ../../nbs/sites/rooting.ipynb #ff392cbc
+class _Nodes(NamedTuple):
+    "The nets, or the rings, with the sectors that remain at each."
+
+    is_marked: Column
+    degree: Column
+    sectors: Column  # the exclusive or of their names
+
+
 @kernel
-def _anchor(cactus: Cactus, way: _Descent, nets: _Remaining, mate: Column) -> None:
-    for vertex, side in enumerate(way.exit):
+def _tally(nodes: _Nodes, node: int, sector: int, change: int) -> None:
+    nodes.degree[node] += change
+    nodes.sectors[node] ^= sector
+
+
+@kernel
+def _is_unmarked_leaf(nodes: _Nodes, node: int) -> bool:
+    is_unmarked_leaf: bool = nodes.degree[node] == 1 and not nodes.is_marked[node]
+    return is_unmarked_leaf
+
+# %% ../../nbs/sites/rooting.ipynb #4e1deb7a
+@kernel
+def _mark_anchors(cactus: Cactus, paths: _Paths, nets: _Nodes, mate: Column) -> None:
+    for vertex, side in enumerate(paths.leaving):
         if side != NONE:
-            onward, nets.number[cactus.net[side]] = way.onward[vertex], 2
+            nets.is_marked[cactus.net[side]] = True
+            onward = paths.onward[vertex]
             if onward != NONE:
-                mate[side], mate[onward], nets.number[cactus.net[onward]] = onward, side, 2
+                nets.is_marked[cactus.net[onward]] = True
+                mate[side], mate[onward] = onward, side
 
-# %% ../../nbs/sites/rooting.ipynb #4d74fa17
+# %% ../../nbs/sites/rooting.ipynb #3bd54b9b
 @kernel
-def _peel(cactus: Cactus, nets: _Remaining, rings: _Remaining, mate: Column) -> None:
+def _peel(cactus: Cactus, nets: _Nodes, rings: _Nodes, mate: Column) -> None:
     for side, partner in enumerate(cactus.partner):
         if side < partner and cactus.ring[side >> 1] != NONE:
             _tally(nets, cactus.net[side], side, 1)
             _tally(rings, cactus.ring[side >> 1], side, 1)
-    for leaf in range(cactus.net_count):
-        net = leaf
-        while nets.number[net] == 1:
-            side = nets.sides[net]
-            ring = cactus.ring[side >> 1]
-            mate[side], mate[cactus.partner[side]] = cactus.partner[side], side
-            _tally(nets, net, side, -1)
-            _tally(rings, ring, side, -1)
-            if rings.number[ring] == 1:
-                net = cactus.net[rings.sides[ring]]
-                _tally(nets, net, rings.sides[ring], -1)
+    for first_net in range(cactus.net_count):
+        net = first_net
+        while _is_unmarked_leaf(nets, net):
+            site = nets.sectors[net]
+            ring = cactus.ring[site >> 1]
+            mate[site], mate[cactus.partner[site]] = cactus.partner[site], site
+            _tally(nets, net, site, -1)
+            _tally(rings, ring, site, -1)
+            if _is_unmarked_leaf(rings, ring):
+                facing_the_anchors = rings.sectors[ring]
+                net = cactus.net[facing_the_anchors]
+                _tally(nets, net, facing_the_anchors, -1)
 
-# %% ../../nbs/sites/rooting.ipynb #73a271c9
+# %% ../../nbs/sites/rooting.ipynb #16b3ad74
 def _weights(lengths: Column, on_reference: Column) -> tuple[Column, int]:
     "The weight of each vertex, and the bonus, which is capped so that no sum overflows."
     weights = np.maximum(lengths, 1)
@@ -159,42 +229,22 @@ def _weights(lengths: Column, on_reference: Column) -> tuple[Column, int]:
     return weights, bonus
 
 
-def _lobes_and_components(cactus: Cactus, bridges: Column) -> tuple[Column, Column]:
-    "The lobe and the component of each net. `bridges` has one side of each."
-    ringed = 2 * np.flatnonzero(cactus.ring != NONE)
-    lobe, count = classes(cactus.net_count, (cactus.net[ringed], cactus.net[ringed + 1]))
-    return lobe, classes(count, (lobe[cactus.net[bridges]], lobe[cactus.net[bridges ^ 1]]))[0][lobe]
-
-# %% ../../nbs/sites/rooting.ipynb #aa5816a1
-def _let_rings_compete(graph: Graph, cactus: Cactus, ultrabubbles: Column, weights: Column, bonus: int, way: _Descent,
-                       starts: Column) -> tuple[Column, Column]:
-    "The starts of the paths that remain roots, and the rings that become roots."
-    bridges, count = way.exit[way.exit != NONE], cactus.net_count
-    lobe, component = _lobes_and_components(cactus, bridges)
-    contest = _Contest(component, _owners(cactus, ultrabubbles, lobe), column(cactus.ring_count, 0, np.bool_),
-                       column(count, 0, np.int64), column(count, NONE))
-    paths, weight = component[cactus.net[starts]], way.weight[starts >> 1]
-    contest.weight[paths] = np.where(weight < bonus, weight, np.iinfo(np.int64).max)
-    run(_weigh_rings, graph.size)(graph.names, cactus, weights, contest)
-    winners, is_beaten = contest.vertex[contest.vertex != NONE], contest.vertex[paths] != NONE
-    if is_beaten.any():
-        is_root, sides = column(count, 0, np.bool_), np.concatenate([bridges, bridges ^ 1])
-        is_root[lobe[cactus.net[2 * winners]]] = True
-        run(_descend, graph.size)(graph.names, cactus, weights, sides[is_root[lobe[cactus.net[sides]]]] ^ 1, way)
-    return starts[~is_beaten], cactus.ring[winners]
-
-# %% ../../nbs/sites/rooting.ipynb #5db4a472
-def choose_sites(graph: Graph, cactus: Cactus, ultrabubbles: Column, on_reference: Column) -> Column:
-    "For each side the other inward side of its site, or `NONE`. `ultrabubbles` has a side of each ultrabubble."
-    count, (weights, bonus) = graph.vertex_count, _weights(graph.genome.lengths, on_reference)
-    way = _Descent(column(count), column(count, NONE), column(count), column(count, dtype=np.int64), column(count))
+def _mates(graph: Graph, cactus: Cactus, ultrabubbles: Column, weights: Column, bonus: int) -> Column:
+    count = graph.vertex_count
+    paths = _Paths(column(count), column(count, NONE), column(count), column(count, dtype=np.int64), column(count))
     starts, root_rings = column(count), column(0)
-    starts = starts[: run(_descend_twice, graph.size)(graph.names, cactus, weights, starts, way)]
+    starts = starts[: run(_find_heaviest_paths, graph.size)(graph.names, cactus, weights, starts, paths)]
     if cactus.ring_count:
-        starts, root_rings = _let_rings_compete(graph, cactus, ultrabubbles, weights, bonus, way, starts)
-    nets, rings = (_Remaining(column(size, 0), column(size, 0)) for size in (cactus.net_count, cactus.ring_count))
-    nets.number[cactus.net[starts ^ 1]] = rings.number[root_rings] = 2
+        starts, root_rings = _choose_roots(graph, cactus, ultrabubbles, weights, bonus, paths, starts)
+    nets, rings = (_Nodes(column(size, 0, np.bool_), column(size, 0), column(size, 0))
+                   for size in (cactus.net_count, cactus.ring_count))
+    nets.is_marked[cactus.net[starts ^ 1]] = rings.is_marked[root_rings] = True
     mate = column(2 * count, NONE)
-    run(_anchor, graph.size)(cactus, way, nets, mate)
+    run(_mark_anchors, graph.size)(cactus, paths, nets, mate)
     run(_peel, graph.size)(cactus, nets, rings, mate)
     return mate
+
+
+def choose_sites(graph: Graph, cactus: Cactus, ultrabubbles: Column, on_reference: Column) -> Column:
+    "For each side the other inward side of its site, or `NONE`. `ultrabubbles` has a side of each ultrabubble."
+    return _mates(graph, cactus, ultrabubbles, *_weights(graph.genome.lengths, on_reference))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['NEVER', 'Visits', 'first_visits', 'by_name', 'Tree', 'build_tree', 'index_sides']
 
-# %% ../../nbs/sites/tree.ipynb #ad9a72f3
+# %% ../../nbs/sites/tree.ipynb #7d27751e
 from typing import NamedTuple
 
 import numpy as np
@@ -35,60 +35,74 @@ def first_visits(vertex_count: int, steps: Column) -> Visits:
     visits.side[visited] = steps[visits.time[visited]]
     return visits
 
-# %% ../../nbs/sites/tree.ipynb #68946a24
+# %% ../../nbs/sites/tree.ipynb #ce20c636
 @kernel
-def _survey(names: Names, mate: Column, visits: Visits, first: int, seen: Column) -> tuple[int, int, int]:
-    "Walk a chain from side `first`. Return its leader, and the sides by which it leaves its first and last segment."
-    side, leader, forwards = first, first, 0
-    while not seen[side >> 1]:
-        seen[side >> 1] = True
-        forwards += -1 if side & 1 else 1
-        time, best = visits.time[side >> 1], visits.time[leader >> 1]
-        if time < best or (best == NEVER and precedes(names, side, leader, 1)):
-            leader = side
+def _is_earlier(names: Names, visits: Visits, vertex: int, other: int) -> bool:
+    if visits.time[vertex] == NEVER and visits.time[other] == NEVER:
+        return precedes(names, 2 * vertex, 2 * other, 1)
+    is_earlier: bool = visits.time[vertex] < visits.time[other]
+    return is_earlier
+
+
+@kernel
+def _walk_chain(names: Names, mate: Column, visits: Visits, first: int, is_seen: Column) -> tuple[int, int, bool]:
+    """Walk a chain from the side `first`. Return the sides by which the walk leaves its earliest and its last segment,
+    and whether the chain is to run the other way."""
+    side, earliest, forwards, backwards = first, first, 0, 0
+    while not is_seen[side >> 1]:
+        is_seen[side >> 1] = True
+        forwards, backwards = forwards + 1 - (side & 1), backwards + (side & 1)
+        if _is_earlier(names, visits, side >> 1, earliest >> 1):
+            earliest = side
         if mate[side] != NONE:
             side = mate[side] ^ 1
-    if side == first:
-        first = side = leader
-    backwards = forwards < 0 or (forwards == 0 and leader & 1 == 1)
-    if visits.side[leader >> 1] != NONE:
-        backwards = visits.side[leader >> 1] != leader
-    return (leader >> 1, side ^ 1, first ^ 1) if backwards else (leader >> 1, first, side)
+    if visits.side[earliest >> 1] != NONE:
+        return earliest, side, visits.side[earliest >> 1] != earliest
+    return earliest, side, backwards > forwards or (backwards == forwards and earliest & 1 == 1)
 
-# %% ../../nbs/sites/tree.ipynb #24dd5783
+# %% ../../nbs/sites/tree.ipynb #2798970e
+@kernel
+def _walk_chains(names: Names, mate: Column, visits: Visits, is_seen: Column, first: Column, last: Column) -> None:
+    for is_circular in (False, True):
+        for side in range(len(mate)):
+            if mate[side] != NONE and not is_seen[side >> 1] and (is_circular or mate[side ^ 1] == NONE):
+                earliest, stop, is_reversed = _walk_chain(names, mate, visits, side, is_seen)
+                start, stop = (earliest, earliest) if is_circular else (side, stop)
+                first[earliest >> 1], last[earliest >> 1] = (stop ^ 1, start ^ 1) if is_reversed else (start, stop)
+
+# %% ../../nbs/sites/tree.ipynb #269b8844
 def by_name(graph: Graph, vertices: Column) -> Column:
     "`vertices` in the order of their names."
     return Rows(graph, 2 * vertices.astype(np.int32), np.array([0, len(vertices)], np.int32)).sides >> 1
 
-# %% ../../nbs/sites/tree.ipynb #38bd4f6e
-@kernel
-def _survey_all(names: Names, mate: Column, visits: Visits, seen: Column, first: Column, last: Column) -> None:
-    for circular in range(2):
-        for side in range(len(mate)):
-            if mate[side] != NONE and not seen[side >> 1] and (circular or mate[side ^ 1] == NONE):
-                leader, start, stop = _survey(names, mate, visits, side, seen)
-                first[leader], last[leader] = start, stop
+
+def _in_order(graph: Graph, visits: Visits, vertices: Column) -> Column:
+    times = visits.time[vertices]
+    is_visited = times != NEVER
+    at_time = column(int(times[is_visited].max(initial=0)) + 1, NONE)
+    at_time[times[is_visited]] = vertices[is_visited]
+    return np.concatenate([at_time[at_time != NONE], by_name(graph, vertices[~is_visited])])
 
 
 def _chains(graph: Graph, mate: Column, visits: Visits) -> tuple[Column, Column]:
     "The sides by which each chain leaves its first and its last segment. They are equal if it is circular."
     first, last = column(graph.vertex_count, NONE), column(graph.vertex_count)
-    run(_survey_all, graph.size)(graph.names, mate, visits, column(graph.vertex_count, 0, np.int8), first, last)
-    leaders = by_name(graph, np.flatnonzero(first != NONE))
-    leaders = leaders[np.argsort(visits.time[leaders], kind="stable")]
-    return first[leaders], last[leaders]
+    run(_walk_chains, graph.size)(graph.names, mate, visits, column(graph.vertex_count, 0, np.bool_), first, last)
+    earliest = _in_order(graph, visits, np.flatnonzero(first != NONE))
+    return first[earliest], last[earliest]
 
-# %% ../../nbs/sites/tree.ipynb #74e82c47
-def _rooms(cactus: Cactus, mate: Column, first: Column, last: Column) -> tuple[Column, int]:
-    "The room of each side, and the number of rooms."
-    net, alone = cactus.net, 2 * np.flatnonzero((mate[0::2] == NONE) & (mate[1::2] == NONE))
-    is_open = first != last
-    room, count = classes(cactus.net_count, (net[alone], net[alone + 1]), (net[first[is_open] ^ 1], net[last[is_open]]))
-    return room[net], count
+# %% ../../nbs/sites/tree.ipynb #d6287db7
+def _net_graphs(cactus: Cactus, mate: Column, first: Column, last: Column) -> tuple[Column, int]:
+    "The net graph of each side, and the number of net graphs."
+    net, in_no_site = cactus.net, 2 * np.flatnonzero((mate[0::2] == NONE) & (mate[1::2] == NONE))
+    has_outer_sides = first != last
+    of_net, count = classes(cactus.net_count, (net[in_no_site], net[in_no_site + 1]),
+                            (net[first[has_outer_sides] ^ 1], net[last[has_outer_sides]]))
+    return of_net[net], count
 
-# %% ../../nbs/sites/tree.ipynb #84b735f8
+# %% ../../nbs/sites/tree.ipynb #419ef35d
 class Tree(NamedTuple):
-    "One entry per site, in preorder."
+    "One element per site in each column, in preorder."
 
     start: Column  # the inward side at which the chain enters the site
     end: Column  # the other inward side
@@ -96,55 +110,61 @@ class Tree(NamedTuple):
     chain: Column  # chains are numbered in the order of their first sites
     depth: Column  # 0 at the top
 
-# %% ../../nbs/sites/tree.ipynb #eb302d2f
-class _Hanging(NamedTuple):
-    offsets: Column
+# %% ../../nbs/sites/tree.ipynb #f51b4116
+class _Chains(NamedTuple):
+    offsets: Column  # group `g` is `members[offsets[g]:offsets[g + 1]]`
     members: Column
-    first: Column  # per chain, as `last`
-    last: Column
-    previous: Column  # per chain: its latest site, or NONE
     stack: Column
+    next_side: Column  # per chain: the side by which it enters its next site
+    last: Column  # per chain: the side by which it leaves its last segment
+    parent: Column  # per chain: the parent of its sites, once it is on the stack
+    number: Column  # per chain: its number in the tree, or NONE until its first site has come
 
 
 @kernel
-def _push_room(chains: _Hanging, room: int, top: int) -> int:
-    for at in range(chains.offsets[room + 1] - 1, chains.offsets[room] - 1, -1):
-        chains.stack[top] = chains.members[at]
+def _push_group(chains: _Chains, group: int, parent: int, top: int) -> int:
+    for place in range(chains.offsets[group + 1] - 1, chains.offsets[group] - 1, -1):
+        chain = chains.members[place]
+        chains.stack[top], chains.parent[chain] = chain, parent
         top += 1
     return top
 
-# %% ../../nbs/sites/tree.ipynb #6575a67a
+# %% ../../nbs/sites/tree.ipynb #9647c7b8
 @kernel
-def _number_sites(mate: Column, room: Column, chains: _Hanging, owner: Column, tree: Tree) -> None:
-    top, chain_count = _push_room(chains, len(owner), 0), 0
+def _number_sites(mate: Column, net_graph: Column, top_group: int, chains: _Chains, tree: Tree) -> None:
+    top, chain_count = _push_group(chains, top_group, NONE, 0), 0
     for site in range(len(tree.start)):
         chain = chains.stack[top - 1]
-        before = chains.previous[chain]
-        if before == NONE:
-            start, is_circular = chains.first[chain], chains.first[chain] == chains.last[chain]
-            parent, number = NONE if is_circular else owner[room[start ^ 1]], chain_count
+        if chains.number[chain] == NONE:
+            chains.number[chain] = chain_count
             chain_count += 1
-        else:
-            start, parent, number = tree.end[before] ^ 1, tree.parent[before], tree.chain[before]
-        tree.start[site], tree.end[site], tree.parent[site], tree.chain[site] = start, mate[start], parent, number
+        start, parent = chains.next_side[chain], chains.parent[chain]
+        tree.start[site], tree.end[site] = start, mate[start]
+        tree.parent[site], tree.chain[site] = parent, chains.number[chain]
         tree.depth[site] = 0 if parent == NONE else tree.depth[parent] + 1
-        owner[room[start]] = chains.previous[chain] = site
-        top = _push_room(chains, room[start], top - 1 if mate[start] ^ 1 == chains.last[chain] else top)
+        chains.next_side[chain] = mate[start] ^ 1
+        is_finished = chains.next_side[chain] == chains.last[chain]
+        if is_finished:
+            top -= 1
+        top = _push_group(chains, net_graph[start], site, top)
 
-# %% ../../nbs/sites/tree.ipynb #be586650
+# %% ../../nbs/sites/tree.ipynb #5e87fd30
 def build_tree(graph: Graph, cactus: Cactus, mate: Column, visits: Visits) -> tuple[Tree, Column]:
-    "The tree of the sites in `mate`, and the home of each vertex, which is `NONE` at the top."
+    "The tree of the sites in `mate`, and the innermost site of each vertex, which is `NONE` at the top."
     first, last = _chains(graph, mate, visits)
-    room, room_count = _rooms(cactus, mate, first, last)
-    inward, is_owned = np.flatnonzero(mate != NONE), column(room_count, 0, np.bool_)
-    is_owned[room[inward]] = True
-    outside = np.where(is_owned[room[first ^ 1]] & (first != last), room[first ^ 1], room_count)
-    chains = _Hanging(*group_by(outside, room_count + 1), first, last, column(len(first), NONE), column(len(first)))
-    owner, tree = column(room_count, NONE), Tree(*(column(len(inward) // 2) for _ in Tree._fields))
-    run(_number_sites, graph.size)(mate, room, chains, owner, tree)
-    home = owner[room[0::2]]
-    home[tree.start >> 1] = home[tree.end >> 1] = tree.parent
-    return tree, home
+    net_graph, count = _net_graphs(cactus, mate, first, last)
+    inward, is_of_a_site = np.flatnonzero(mate != NONE), column(count, 0, np.bool_)
+    is_of_a_site[net_graph[inward]] = True
+    has_parent = (first != last) & is_of_a_site[net_graph[last]]
+    offsets, members = group_by(np.where(has_parent, net_graph[last], count), count + 1)
+    chains = _Chains(offsets, members, column(len(first)), first, last, column(len(first)), column(len(first), NONE))
+    tree = Tree(*(column(len(inward) // 2) for _ in Tree._fields))
+    run(_number_sites, graph.size)(mate, net_graph, count, chains, tree)
+    site_of_net_graph = column(count, NONE)
+    site_of_net_graph[net_graph[tree.start]] = np.arange(len(tree.start))
+    innermost = site_of_net_graph[net_graph[0::2]]
+    innermost[tree.start >> 1] = innermost[tree.end >> 1] = tree.parent
+    return tree, innermost
 
 # %% ../../nbs/sites/tree.ipynb #2762bd6a
 def index_sides(tree: Tree, vertex_count: int) -> Column:
