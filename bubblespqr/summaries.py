@@ -64,7 +64,7 @@ def with_caps(anatomy: Anatomy, is_capped: Column) -> Column:
     through[capped] = capped
     return through
 
-# %% ../nbs/06b_summaries.ipynb #79e497e0
+# %% ../nbs/06b_summaries.ipynb #5029b6a5
 class _Nets(NamedTuple):
     "Net `i` is `sides[offsets[i]:offsets[i + 1]]`, and starts with the side that it was found from."
 
@@ -84,8 +84,9 @@ def _meet(nets: _Nets, side: int, height: int) -> int:
 
 
 @kernel
-def _list_net(anatomy: Anatomy, nets: _Nets, number: int, start: int) -> None:
+def _list_net(anatomy: Anatomy, nets: _Nets, is_live: Column, number: int, start: int) -> None:
     "Append the net of the side `start`, as net `number`."
+    is_done = anatomy.partner[start] != NONE and is_live[start]
     length, height = nets.offsets[number], _meet(nets, start, 0)
     while height > 0:
         height -= 1
@@ -94,30 +95,31 @@ def _list_net(anatomy: Anatomy, nets: _Nets, number: int, start: int) -> None:
         length += 1
         is_on_ring = anatomy.partner[side] != NONE
         height = _meet(nets, anatomy.partner[side] if is_on_ring else anatomy.through[side], height)
-        for other in neighbors_of(anatomy.neighbors, side):
-            height = _meet(nets, other, height)
+        if not is_done:
+            for other in neighbors_of(anatomy.neighbors, side):
+                height = _meet(nets, other, height)
     nets.offsets[number + 1] = length
 
-# %% ../nbs/06b_summaries.ipynb #29746f41
+# %% ../nbs/06b_summaries.ipynb #6d1da35e
 @kernel
-def _list_nets(anatomy: Anatomy, roots: Column, nets: _Nets) -> int:
+def _list_nets(anatomy: Anatomy, roots: Column, is_live: Column, nets: _Nets) -> int:
     count = done = 0
     for root in roots:
-        _list_net(anatomy, nets, count, root)
+        _list_net(anatomy, nets, is_live, count, root)
         count += 1
         while done < nets.offsets[count]:
             side = nets.sides[done]
             done += 1
-            if anatomy.partner[side] != NONE and not nets.is_met[side ^ 1]:
-                _list_net(anatomy, nets, count, side ^ 1)
-                count += 1
+            while anatomy.partner[side] != NONE and not nets.is_met[side ^ 1]:
+                _list_net(anatomy, nets, is_live, count, side ^ 1)
+                side, count = anatomy.partner[side ^ 1], count + 1
     return count
 
 
-def _nets(anatomy: Anatomy, roots: Column) -> _Nets:
+def _nets(anatomy: Anatomy, roots: Column, is_live: Column) -> _Nets:
     side_count = len(anatomy.partner)
     nets = _Nets(column(side_count + 1, 0), column(side_count), column(side_count, False, np.bool_), column(side_count))
-    count = run(_list_nets, anatomy.size)(anatomy, roots, nets)
+    count = run(_list_nets, anatomy.size)(anatomy, roots, is_live, nets)
     return nets._replace(offsets=nets.offsets[: count + 1], sides=nets.sides[: nets.offsets[count]])
 
 # %% ../nbs/06b_summaries.ipynb #ded30bfb
@@ -230,7 +232,7 @@ def summarise_sign_cut_graphs(anatomy: Anatomy, is_chosen: Column, summaries: Su
     ways = unfolded(anatomy, with_caps(anatomy, ~flags(anatomy)))
     run(_summarise_graphs, anatomy.size)(anatomy, ways, is_chosen, _no_searches(anatomy), summaries)
 
-# %% ../nbs/06b_summaries.ipynb #917a6609
+# %% ../nbs/06b_summaries.ipynb #9fb7056a
 @kernel
 def _fold(partner: Column, summaries: Summaries, x: int, ways: Ways) -> None:
     "Fill in `ways` at the end `x` of an outer snarl, by Lemma 6.10."
@@ -252,7 +254,7 @@ def _summarise_nets(anatomy: Anatomy, nets: _Nets, ways: Ways, searches: _Search
     for number in range(len(nets.offsets) - 2, -1, -1):
         sides = nets.sides[nets.offsets[number] : nets.offsets[number + 1]]
         s, t = sides[0], anatomy.partner[sides[0]]
-        if t == NONE:
+        if t == NONE or summaries.live[s]:
             continue
         for side in sides:
             if side != s and side != t and anatomy.partner[side] != NONE:
@@ -263,5 +265,5 @@ def _summarise_nets(anatomy: Anatomy, nets: _Nets, ways: Ways, searches: _Search
 def summarise_inner_snarls(anatomy: Anatomy, through: Column, roots: Column, summaries: Summaries) -> None:
     "Summarise the inner snarls for `roots`, which are sides of different sign-cut graphs."
     if len(roots):
-        nets, ways = _nets(anatomy, roots), unfolded(anatomy, through.copy())  # folding writes to it
+        nets, ways = _nets(anatomy, roots, summaries.live), unfolded(anatomy, through.copy())  # folding writes to it
         run(_summarise_nets, anatomy.size)(anatomy, nets, ways, _no_searches(anatomy), summaries)
