@@ -1,7 +1,10 @@
 """Panbubbles, hairpins and bibubbles against their literal definitions, and against the reference results."""
 import copy
+import gzip
 import json
 import pickle
+import shutil
+import subprocess
 from collections import Counter
 from functools import cache
 
@@ -135,3 +138,13 @@ def test_hairpins_are_a_sequence_of_sides():
     assert list(copy.deepcopy(found)) == list(pickle.loads(pickle.dumps(found))) == list(found)
     with pytest.raises(bs.BubbleError, match="b- is not one of the hairpins"):
         found.interior("b-")
+
+
+@pytest.mark.skipif(shutil.which("billi") is None, reason="billi is not installed")
+@pytest.mark.parametrize("name", ["DRB1-3123", "LPA", "chr6.C4", "cactus-BRCA2", "m-xanthus-minigraph"])
+def test_billi_finds_the_same(name, tmp_path):
+    (path := tmp_path / "graph.gfa").write_bytes(gzip.decompress(shared(f"graphs/{name}.gfa.gz").read_bytes()))
+    printed = subprocess.run(["billi", "decompose", "-e", "-w", "-i", path], capture_output=True, text=True, check=True)
+    rows = [line.split("\t") for line in printed.stdout.splitlines() if line.startswith("BB")]
+    theirs = [(row[4][1:] + "-+"[row[4][0] == ">"], row[5][1:] + "+-"[row[5][0] == ">"]) for row in rows]
+    assert unordered(theirs) == unordered(find_panbubbles(bs.read(path)))
