@@ -188,8 +188,8 @@ def test_extract_keeps_sequences_and_coordinates(command):
     repeated = next(site for site in sites if len(site.locations) > 1)
     for site in repeated, max(sites, key=lambda site: site.segments):
         text = command("extract", path, site.id)
-        part,
-        (own_bases, pieces) = bs.read(io.StringIO(text), lengths=True, paths=True, coordinates=True), parse_gfa(text)
+        part = bs.read(io.StringIO(text), lengths=True, paths=True, coordinates=True)
+        own_bases, pieces = parse_gfa(text)
         assert set(map(frozenset, part.edges())) == set(map(frozenset, site.subgraph().edges()))
         assert own_bases.items() <= bases.items() and len(pieces) >= len(paths)
         whole = {name.split(":")[0]: (int(re.split("[:-]", name)[1]), "".join(map(bases.get, steps)))
