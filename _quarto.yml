@@ -22,6 +22,8 @@ website:
       - section: Guides
         contents:
           - guides/quickstart.ipynb
+          - guides/variants.ipynb
+          - guides/assembly.ipynb
           - guides/choosing.ipynb
           - guides/networkx.ipynb
           - guides/laboratory.ipynb
@@ -37,6 +39,7 @@ website:
           - guides/commands.ipynb
           - guides/formats.ipynb
           - guides/sites.ipynb
+          - guides/vcf_fields.ipynb
           - guides/reference.ipynb
           - guides/performance.ipynb
           - guides/architecture.ipynb
@@ -131,9 +134,21 @@ website:
               - "sites/*.ipynb"
           - section: Variants
             contents:
+              - variants/samples.ipynb
+              - variants/records.ipynb
+              - variants/distinct.ipynb
+              - variants/spill.ipynb
+              - variants/gather.ipynb
+              - variants/repeats.ipynb
+              - variants/matching.ipynb
+              - variants/spelling.ipynb
               - variants/alleles.ipynb
+              - variants/allele_types.ipynb
+              - variants/coverage.ipynb
               - variants/graph_walks.ipynb
               - variants/carriers.ipynb
+              - variants/calling.ipynb
+              - variants/find.ipynb
               - "variants/*.ipynb"
           - section: Writing files
             contents:
@@ -145,7 +160,9 @@ website:
               - writers/spqr.ipynb
               - writers/site_table.ipynb
               - writers/bed.ipynb
+              - writers/variant_text.ipynb
               - writers/vcf.ipynb
+              - writers/allele_table.ipynb
               - writers/vg_json.ipynb
               - writers/bandage.ipynb
               - "writers/*.ipynb"
@@ -193,6 +210,8 @@ website:
               - cli/program.ipynb
               - cli/commands.ipynb
               - cli/site_commands.ipynb
+              - cli/variant_options.ipynb
+              - cli/variant_command.ipynb
               - cli/bubblefinder.ipynb
               - cli/bubblefinder_results.ipynb
               - cli/many_graphs.ipynb

@@ -158,6 +158,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                   'bubblespqr/cli/options.py'),
                                         'bubblespqr.cli.options._ultrabubbles': ( 'cli/options.html#_ultrabubbles',
                                                                                   'bubblespqr/cli/options.py'),
+                                        'bubblespqr.cli.options._variants': ('cli/options.html#_variants', 'bubblespqr/cli/options.py'),
                                         'bubblespqr.cli.options._view': ('cli/options.html#_view', 'bubblespqr/cli/options.py'),
                                         'bubblespqr.cli.options.parse': ('cli/options.html#parse', 'bubblespqr/cli/options.py')},
             'bubblespqr.cli.samples': {'bubblespqr.cli.samples._gfa': ('cli/samples.html#_gfa', 'bubblespqr/cli/samples.py')},

@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['Parser', 'AddOptions', 'COMMANDS', 'Command', 'parse']
 
-# %% ../../nbs/cli/options.ipynb #95be29ec
+# %% ../../nbs/cli/options.ipynb #95352d74
 import argparse
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import bubblespqr
 from .bubblefinder import add_bubblefinder_flags
+from .variant_options import add_variant_options
 
 # %% ../../nbs/cli/options.ipynb #fec9f62f
 Parser = argparse.ArgumentParser
@@ -111,10 +112,11 @@ def _spqr_tree(parser: Parser) -> None:
 def _stats(parser: Parser) -> None:
     "It has no options of its own."
 
-# %% ../../nbs/cli/options.ipynb #0aa2c4e3
+# %% ../../nbs/cli/options.ipynb #c14d3847
 def _reference_option(parser: Parser) -> None:
     parser.add_argument("-r", "--reference", action="append", metavar="PATH",
-                        help="a path, a sample or an rGFA sequence; may be repeated (default: rank 0 of rGFA)")
+                        help="a path, a sample or an rGFA sequence; may be repeated (default: rank 0 of rGFA, or "
+                             "where one is needed, the header's RS tag)")
 
 
 @_command("sites", "site_commands:sites", "the nested variant sites, with coordinates and alleles",
@@ -124,6 +126,14 @@ def _sites(parser: Parser) -> None:
     parser.add_argument("--format", choices=["tsv", "vg-json", "bed", "vcf", "bandage"], default="tsv",
                         help="default: tsv, with a header")
     parser.add_argument("-T", "--include-trivial", action="store_true", help="keep sites with no interior segment")
+
+
+@_command("variants", "variant_command:variants", "every difference of every haplotype from the reference",
+          "graph.gbz -r GRCh38 -o variants.vcf.gz", "graph.gfa -r CHM13 --max-length 10000 --short-names",
+          "assembly.gfa --format tsv", many=True)
+def _variants(parser: Parser) -> None:
+    _reference_option(parser)
+    add_variant_options(parser, _positive)
 
 
 @_command("extract", "site_commands:one_site", "one site as GFA, with the parts of the paths that cross it",
