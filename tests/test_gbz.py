@@ -192,3 +192,14 @@ def test_damage_is_refused_or_harmless_within_bounds(monkeypatch):
     command = [sys.executable, gbz_fuzz.__file__, "1500"]
     compiled = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert compiled.stdout.splitlines() == interpreted, compiled.stderr
+
+
+@pytest.mark.parametrize("content", [EXAMPLE.read_bytes(), b">1 L:+:2:+\nAAC\n>2\nACG\n", b">EDGE_1;\nAAC\n"],
+                         ids=["gbz", "unitigs", "fastg"])
+def test_parts_that_a_format_lacks_need_no_second_pass(content, monkeypatch):
+    expected = io.StringIO()
+    bs.write_gfa(read(content), expected)
+    monkeypatch.setattr(source, "KEPT_SIZE", 0)
+    graph = pickle.loads(pickle.dumps(read(content, lengths=True, sequences=True, paths=True)))
+    bs.write_gfa(graph, written := io.StringIO())
+    assert written.getvalue() == expected.getvalue()

@@ -180,7 +180,7 @@ def _read_and_check(file: Elements, source: str, with_text: bool) -> tuple[_Inde
     nodes, (survey, run_count) = side_by_side(lambda job: job(), jobs)
     return index, nodes, survey, run_count
 
-# %% ../../nbs/readers/gbz.ipynb #0c071293
+# %% ../../nbs/readers/gbz.ipynb #93d5ca93
 def read_gbz(blocks: Blocks, source: str, wanted: frozenset[str], size: int | None = None) -> Parsed:
     "Parse `blocks` as GBZ, with the `wanted` parts. `size` is their number of bytes, if that is known."
     index, nodes, survey, run_count = _read_and_check(Elements(blocks, size), source, "sequences" in wanted)
@@ -196,4 +196,4 @@ def read_gbz(blocks: Blocks, source: str, wanted: frozenset[str], size: int | No
             mean_size = gbwt.step_count // max(1, index.path_count)
             catalogue = [path._replace(size=mean_size) for path in catalogue_of(index.metadata, index.path_count)]
             parts["paths"] = Paths(catalogue, gbwt, index.reference_samples)
-    return Parsed(names, ends, parts | {"has_overlaps": False}, [])
+    return Parsed(names, ends, parts | {"has_overlaps": False, "overlaps": None, "coordinates": None}, [])

@@ -208,7 +208,7 @@ def _forward_records(found: _Collected, lengths: Column) -> Column:
         found.refuse(np.array([record]), f"links to '{name}', which has no record; the file may be truncated")
     return np.flatnonzero(sides & 1 == 0)
 
-# %% ../../nbs/readers/linked_fasta.ipynb #bd13e68f
+# %% ../../nbs/readers/linked_fasta.ipynb #34b4de8e
 _CODES = frozen(np.array([b"ACGT".find(byte & ~32) for byte in range(256)]))  # the complement of c is 3 - c
 
 
@@ -242,14 +242,14 @@ def _common_overlap(sequences: Names, codes: Column, ends: Column, shortest: int
 
 def _overlap_parts(sequences: Names, ends: Column) -> dict[str, Any]:
     if len(ends) == 0:
-        return {"has_overlaps": False}
+        return {"overlaps": None, "has_overlaps": False}
     shortest = int(np.diff(sequences.offsets).min())
     overlap = run(_common_overlap, len(sequences.text) // 20)(sequences, _CODES, ends, shortest)
     cigar, count = np.frombuffer(b"%dM" % overlap, np.uint8), len(ends) // 2
     overlaps = Names(frozen(np.tile(cigar, count)), frozen(len(cigar) * np.arange(count + 1)))
     return {"overlaps": overlaps, "has_overlaps": overlap > 0}
 
-# %% ../../nbs/readers/linked_fasta.ipynb #8a1f2498
+# %% ../../nbs/readers/linked_fasta.ipynb #f40d4207
 def read_linked_fasta(blocks: Blocks, source: str, is_fastg: bool, wanted: frozenset[str], threads: int) -> Parsed:
     "Parse `blocks` as FASTG or as unitigs. The parts that need the bases come all together."
     found = _Collected(source, bool(wanted - {"paths", "coordinates", "links"}))
@@ -261,7 +261,7 @@ def read_linked_fasta(blocks: Blocks, source: str, is_fastg: bool, wanted: froze
     order, ends = found.sides.values[records] >> 1, found.steps.values
     ends[1::2] ^= 1
     renumber(ends, inverse(order, len(order)))
-    parts: dict[str, Any] = {"links": ends.copy()} if "links" in wanted else {}
+    parts: dict[str, Any] = {"paths": None, "coordinates": None, "links": ends.copy() if "links" in wanted else None}
     names, ends = take_names(found.numbering.names.values, order), distinct_edges(ends, len(order))
     if not found.with_bases:
         return Parsed(names, ends, parts, [])

@@ -112,7 +112,7 @@ def _parse(source: Source, format: str | None, threads: int, wanted: frozenset[s
 
         return read_edge_list(blocks, source.name, format, threads)
 
-# %% ../../nbs/readers/read.ipynb #48db4324
+# %% ../../nbs/readers/read.ipynb #5b76ce4a
 def _parse_aloud(source: Source, format: str | None, threads: int, wanted: frozenset[str]) -> Parsed:
     if format is not None and format not in FORMATS:
         raise BubbleError(f"the format must be one of {', '.join(FORMATS)}, not {format!r}")
@@ -122,13 +122,18 @@ def _parse_aloud(source: Source, format: str | None, threads: int, wanted: froze
     return parsed
 
 
-def _fetch(source: Source, format: str | None, threads: int, parts: frozenset[str]) -> dict[str, Any]:
-    return _parse(source, format, threads, parts).parts or {}
+def _present(parsed: Parsed) -> dict[str, Any]:
+    return {part: value for part, value in (parsed.parts or {}).items() if value is not None}
 
 
-def _refuse_fetch(name: str, parts: frozenset[str]) -> dict[str, Any]:
-    flags = ", ".join(sorted({f"{part.removeprefix('has_')}=True" for part in parts}))
-    raise BubbleError(f"{name} cannot be read a second time; load what you need with the graph: read(..., {flags})")
+def _fetch(source: Source, format: str | None, threads: int, absent: set[str], parts: frozenset[str]) -> dict[str, Any]:
+    if not (parts := parts - absent):
+        return {}
+    if source.stamp is None and source.kept is None:
+        flags = ", ".join(sorted({f"{part.removeprefix('has_')}=True" for part in parts}))
+        raise BubbleError(f"{source.name} cannot be read a second time; "
+                          f"load what you need with the graph: read(..., {flags})")
+    return _present(_parse(source, format, threads, parts))
 
 
 def read(source: SourceLike, threads: int | None = None, *, format: str | None = None, lengths: bool = False,
@@ -147,9 +152,9 @@ def read(source: SourceLike, threads: int | None = None, *, format: str | None =
     parsed = _parse_aloud(opened, format, threads, wanted)
     graph = Graph(parsed.names, parsed.ends)
     if parsed.parts is not None:
-        again = opened.stamp is not None or opened.kept is not None
-        fetch = partial(_fetch, opened, format, threads) if again else partial(_refuse_fetch, opened.name)
-        graph.genome = Genome(graph.vertex_count, graph.edge_count, parsed.parts, fetch)
+        opened.stream = None  # it is used up, and would keep the graph from being pickled
+        fetch = partial(_fetch, opened, format, threads, set(parsed.parts).difference(_present(parsed)))
+        graph.genome = Genome(graph.vertex_count, graph.edge_count, _present(parsed), fetch)
     graph.genome.path = opened.path
     return graph
 
