@@ -125,7 +125,7 @@ def check_places(lengths, walk, sites):
 
 
 def check_connectivity(graph, sites):
-    flags = find_connectivity(graph, sites.tree, sites.home, sites.table()["is_ultrabubble"])
+    flags = find_connectivity(graph, sites.tree, sites.innermost, sites.table()["is_ultrabubble"])
 
     def steps(edges):
         return nx.DiGraph((a, opposite(b)) for edge in edges for a, b in (edge, edge[::-1]))

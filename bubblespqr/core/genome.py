@@ -18,7 +18,7 @@ from ..runtime.kernel import NONE, Column, column, frozen, kernel
 
 # %% ../../nbs/core/genome.ipynb #bb95fa7b
 class Coordinates(NamedTuple):
-    "The rGFA tags. The three columns have one entry per vertex, `NONE` where the tag is missing."
+    "The rGFA tags. The three columns have one element per vertex, `NONE` where the tag is missing."
 
     contigs: Names  # each value of SN once
     contig: Column  # int32, an index into `contigs`

@@ -57,7 +57,7 @@ def _walk_heading(record: _Record) -> Path:
 
 
 def _heading(record: _Record, letter: int, field: int) -> Path:
-    "The entry for a line whose steps are in `field`, spelled as in a line of type `letter`."
+    "The row of the catalogue for a line whose steps are in `field`, spelled as in a line of type `letter`."
     content, start, stop = record.chunk.content, record.starts[field], record.stops[field]
     if not stop or not all(map(record.word, range(1, field))):
         raise record.error("is too short, or has an empty field")

@@ -31,13 +31,13 @@ from ..runtime.kernel import NONE, Column, column, kernel, run
 
 # %% ../../nbs/readers/gfa_records.ipynb #07757555
 class Spans(NamedTuple):
-    "Pieces of a chunk."
+    "Parts of a chunk."
 
     starts: Column
     stops: Column
 
     def first(self, count: int) -> "Spans":
-        "The first `count` pieces."
+        "The first `count` spans."
         return Spans(self.starts[:count], self.stops[:count])
 
 

@@ -21,7 +21,7 @@ class Grammar(NamedTuple):
     offsets: Column
     sizes: Column  # int64: the steps that each rule expands to, or MAX_GROWTH + 1 if they are more
 
-# %% ../../nbs/readers/grammar.ipynb #e929ab6f
+# %% ../../nbs/readers/grammar.ipynb #5c603b26
 MAX_GROWTH = 100_000_000
 
 
@@ -42,6 +42,9 @@ def _measure_rules(grammar: Grammar, following: Column, on_stack: Column, stack:
                 stack[top], on_stack[used], top = used, True, top + 1
                 continue
             size = grammar.sizes[used] if used >= 0 else 1
+            if used >= 0 and grammar.offsets[used + 1] == grammar.offsets[used] + 1:
+                is_backwards = grammar.items[following[rule]] & 1
+                grammar.items[following[rule]] = grammar.items[grammar.offsets[used]] ^ is_backwards
             grammar.sizes[rule] = min(grammar.sizes[rule] + size, MAX_GROWTH + 1)
             following[rule] += 1
     return NONE
@@ -50,7 +53,7 @@ def _measure_rules(grammar: Grammar, following: Column, on_stack: Column, stack:
 def make_grammar(vertex_count: int, items: Column, offsets: Column) -> tuple[Grammar, int]:
     "The grammar of these rules, and one of them that contains itself, or `NONE`."
     count = len(offsets) - 1
-    grammar = Grammar(vertex_count, items, offsets, column(count, 0, np.int64))
+    grammar = Grammar(vertex_count, items.copy(), offsets, column(count, 0, np.int64))
     scratch = offsets[:-1].copy(), column(count, 0, np.bool_), column(count)
     return grammar, run(_measure_rules, len(items) // 4)(grammar, *scratch)
 

@@ -47,7 +47,7 @@ class Chunk(NamedTuple):
         return BubbleError(f"{self.source}, line {self.line_at(place)}: {cause}")
 
     def quote(self, start: int, stop: int) -> str:
-        "A piece of the content, for a message."
+        "A part of the content, for a message."
         return f"'{printable(self.content[start : min(stop, start + 300)])}'"
 
 # %% ../../nbs/readers/lines.ipynb #5ee83848

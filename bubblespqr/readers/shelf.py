@@ -5,20 +5,18 @@
 # %% auto #0
 __all__ = ['IN_MEMORY', 'Ticket', 'Shelf']
 
-# %% ../../nbs/readers/shelf.ipynb #5fd890cd
-import io
+# %% ../../nbs/readers/shelf.ipynb #bd836ca6
 import os
 import tempfile
 import threading
 import weakref
-from contextlib import suppress
 from typing import IO, Any, NamedTuple
 
 from .lines import Chunk
 from ..runtime.errors import BubbleError
 
-# %% ../../nbs/readers/shelf.ipynb #603ee8b6
-IN_MEMORY = 1 << 24
+# %% ../../nbs/readers/shelf.ipynb #aa989eb9
+IN_MEMORY, _LONGEST_READ = 1 << 24, 1 << 30
 
 
 class Ticket(NamedTuple):
@@ -32,12 +30,12 @@ def _stamp(file: IO[bytes]) -> tuple[int, int]:
     status = os.fstat(file.fileno())
     return status.st_size, status.st_mtime_ns
 
-# %% ../../nbs/readers/shelf.ipynb #69e99403
+# %% ../../nbs/readers/shelf.ipynb #befe0458
 class Shelf:
     "Spans of the text of `source`. If that text is, byte for byte, the file at `path`, they are left there."
 
     def __init__(self, source: str, path: str | None = None) -> None:
-        self.source, self.path, self._lock = source, path, threading.Lock()
+        self.source, self.path, self._lock, self._length = source, path, threading.Lock(), 0
         try:
             self._file: IO[bytes] = open(path, "rb") if path else tempfile.SpooledTemporaryFile(IN_MEMORY)
         except OSError as error:
@@ -53,28 +51,35 @@ class Shelf:
 
     def _append(self, text: bytes | memoryview) -> Ticket:
         try:
-            ticket = Ticket(self._file.seek(0, io.SEEK_END), len(text))
+            ticket = Ticket(self._file.seek(self._length), len(text))
             self._file.write(text)
             self._file.flush()
         except OSError as error:
             raise BubbleError(f"{self.source}: cannot keep its paths in a temporary file ({error.strerror}); set "
                               "TMPDIR to a folder with room, or give the graph as an uncompressed file") from None
+        self._length += len(text)
         return ticket
 
     def get(self, ticket: Ticket) -> bytes:
         "The span that `ticket` was given for."
         try:
-            with self._lock:
-                self._file.seek(ticket.offset)
-                text = self._file.read(ticket.length)
+            text = self._read(*ticket)
         except OSError as error:
             raise BubbleError(f"{self.source}: its paths cannot be read: {error.strerror}") from None
         if self.path and _stamp(self._file) != self._stamp:
             raise BubbleError(f"{self.source}: the file has changed since the graph was read; read it again")
         return text
 
+    def _read(self, offset: int, length: int) -> bytes:
+        if (self.path or self._length > IN_MEMORY) and hasattr(os, "pread"):
+            starts = range(offset, offset + length, _LONGEST_READ)
+            return b"".join(os.pread(self._file.fileno(), min(_LONGEST_READ, starts.stop - at), at) for at in starts)
+        with self._lock:
+            self._file.seek(offset)
+            return self._file.read(length)
+
     def __getstate__(self) -> tuple[Any, ...]:
-        return self.source, self.path, self._stamp, b"" if self.path else self.get(Ticket(0, -1))
+        return self.source, self.path, self._stamp, b"" if self.path else self.get(Ticket(0, self._length))
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         source, path, stamp, text = state
@@ -85,5 +90,7 @@ class Shelf:
 
 
 def _close(file: IO[bytes]) -> None:
-    with suppress(OSError):  # a full disk, which has been reported
+    try:
         file.close()
+    except OSError:  # a full disk, which has been reported
+        return

@@ -75,11 +75,12 @@ def _number_of(segments: Vocabulary, others: Vocabulary, text: Column, start: in
     other = _find(others, key, text, start, stop)
     return NONE if other == NONE else len(segments.table.keys) + other
 
-# %% ../../nbs/readers/steps.ipynb #b40d9d0a
+# %% ../../nbs/readers/steps.ipynb #528abd9d
 @kernel
 def _take_numbered(text: Column, letter: int, segments: Vocabulary, items: Column, start: int,
                    count: int) -> tuple[int, int]:
     "Add steps to the first `count` of `items`. Return where the text goes on, and the new count."
+    keys, slots = segments.table
     while letter != O and start + 20 < len(text):
         first = start + 1 if letter == W else start
         end, number = first, 0
@@ -87,13 +88,14 @@ def _take_numbered(text: Column, letter: int, segments: Vocabulary, items: Colum
             number = 10 * number + (text[end] - ZERO)
             end += 1
         if letter == W:
-            sign, following, is_complete = _sign_bit(text[start], FORWARD, BACKWARD), end, _ends_step(text, W, end)
+            sign, following = _sign_bit(text[start], FORWARD, BACKWARD), end
+            is_complete = text[end] | 2 == FORWARD  # the two arrows differ in one bit
         else:
             sign, following, is_complete = _sign_bit(text[end], PLUS, MINUS), end + 2, text[end + 1] == COMMA
         if sign == NONE or not is_complete or end == first or text[first] == ZERO:
             break
-        vertex = _find(segments, number, text, first, end)
-        if vertex == NONE:
+        vertex = slots[number & (len(slots) - 1)]
+        if vertex == NONE or keys[vertex] != number:
             break
         items[count] = 2 * vertex + sign
         start, count = following, count + 1

@@ -17,7 +17,7 @@ from .tree import Tree, index_sides
 
 # %% ../../nbs/sites/crossings.ipynb #b62e63da
 class Crossings(NamedTuple):
-    "One entry per crossing, in the order of the paths."
+    "One element per crossing, in the order of the paths."
 
     site: Column
     path: Column

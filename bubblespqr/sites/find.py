@@ -28,7 +28,7 @@ from .rooting import choose_sites
 from .tree import Tree, build_tree, first_visits
 from ..snarls import find_snarls
 from ..spqr.forest import Forest, spqr_forest
-from ..superbubbles import closed_channels
+from ..superbubbles import minimal_channels
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -114,13 +114,14 @@ def _fields(sites: "Sites") -> dict[str, Field]:
 def _spelled(field: Field) -> Column:
     return frozen(field.values.view() if field.words is None else np.array([*field.words, None], object)[field.values])
 
-# %% ../../nbs/sites/find.ipynb #9ed56e81
+# %% ../../nbs/sites/find.ipynb #58b6bdd0
 class Sites(Sequence[Site]):
     "The sites of `graph`, each followed by those inside it and then by the rest of its chain."
 
-    def __init__(self, snarls: Bubbles, tree: Tree, home: Column, measures: Measures, reference: Reference) -> None:
+    def __init__(self, snarls: Bubbles, tree: Tree, innermost: Column, measures: Measures,
+                 reference: Reference) -> None:
         self._snarls, self.graph = snarls, snarls.graph
-        self.tree, self.home, self.measures, self.reference = tree, home, measures, reference
+        self.tree, self.innermost, self.measures, self.reference = tree, innermost, measures, reference
         self.places = find_places(self.graph, tree, reference, measures.borrowed)
 
     def __len__(self) -> int:
@@ -152,7 +153,7 @@ class Sites(Sequence[Site]):
 
     def site_of(self, segment: Hashable) -> Site | None:
         "The smallest site that has `segment` in its interior, if there is one. Constant time after the first call."
-        return self._at(self.home[self.graph.vertex(segment)])
+        return self._at(self.innermost[self.graph.vertex(segment)])
 
     def overlapping(self, region: str) -> list[Site]:
         """The sites, at all depths, that the reference crosses in `region`, in the order of their rows. A region is
@@ -216,16 +217,16 @@ class Sites(Sequence[Site]):
         return f"<{len(self):,} site{'s' * (len(self) != 1)}{': ' * bool(shown)}{shown}>"
 
 # %% ../../nbs/sites/find.ipynb #8d8cb951
-def _without_trivial(tree: Tree, home: Column, measures: Measures) -> tuple[Tree, Column, Measures]:
+def _without_trivial(tree: Tree, innermost: Column, measures: Measures) -> tuple[Tree, Column, Measures]:
     is_kept = measures.segments > 0
     kept, new_row = np.flatnonzero(is_kept), np.append(np.cumsum(is_kept) - 1, NONE).astype(np.int32)
     tree = Tree(*(each[kept] for each in tree))
-    return tree._replace(parent=new_row[tree.parent]), new_row[home], Measures(*(each[kept] for each in measures))
+    return tree._replace(parent=new_row[tree.parent]), new_row[innermost], Measures(*(each[kept] for each in measures))
 
 
 def _snarls_and_ultrabubbles(forest: Forest) -> tuple[Bubbles, Column]:
     "All snarls, and the inward sides of all ultrabubbles, which are the closed channels of Lemma 4.5."
-    return find_snarls(forest), np.flatnonzero(closed_channels(forest) != NONE).astype(np.int32)
+    return find_snarls(forest), np.flatnonzero(minimal_channels(forest) != NONE).astype(np.int32)
 
 # %% ../../nbs/sites/find.ipynb #66807f12
 @progress("finding sites")
@@ -240,7 +241,7 @@ def find_sites(graph: "GraphLike | Forest", reference: str | Iterable[str] | Non
     chosen = choose_reference(whole, reference)
     snarls, ultrabubbles = _snarls_and_ultrabubbles(spqr_forest(source))
     cactus, visits = build_cactus(snarls), first_visits(whole.vertex_count, chosen.steps)
-    tree, home = build_tree(whole, cactus, choose_sites(whole, cactus, ultrabubbles, visits.side != NONE), visits)
+    tree, innermost = build_tree(whole, cactus, choose_sites(whole, cactus, ultrabubbles, visits.side != NONE), visits)
     del cactus, visits
-    found = tree, home, measure(whole, tree, home, ultrabubbles)
+    found = tree, innermost, measure(whole, tree, innermost, ultrabubbles)
     return Sites(snarls, *(found if trivial else _without_trivial(*found)), chosen)

@@ -17,8 +17,8 @@ from .tree import Tree, index_sides
 
 # %% ../../nbs/sites/measures.ipynb #49834e8c
 @kernel
-def _add_up(parent: Column, home: Column, values: Column, totals: Column) -> None:
-    for vertex, site in enumerate(home):
+def _add_up(parent: Column, innermost: Column, values: Column, totals: Column) -> None:
+    for vertex, site in enumerate(innermost):
         if site != NONE:
             totals[site] += values[vertex]
     for site in range(len(parent) - 1, -1, -1):
@@ -26,10 +26,10 @@ def _add_up(parent: Column, home: Column, values: Column, totals: Column) -> Non
             totals[parent[site]] += totals[site]
 
 
-def _interior_sums(tree: Tree, home: Column, values: Column) -> Column:
+def _interior_sums(tree: Tree, innermost: Column, values: Column) -> Column:
     totals = column(len(tree.parent), 0, np.int64)
     if values.any():
-        run(_add_up, len(home))(tree.parent, home, values.astype(np.int64), totals)
+        run(_add_up, len(innermost))(tree.parent, innermost, values.astype(np.int64), totals)
     return totals
 
 # %% ../../nbs/sites/measures.ipynb #2a5bbdbe
@@ -81,20 +81,20 @@ def _sweep(ends: Column, adjacency: Adjacency, lengths: Column, tree: Tree, oute
                 shortest = so_far.shortest[side >> 1] + lengths[side >> 1]
                 longest, walks = so_far.longest[side >> 1] + lengths[side >> 1], so_far.walks[side >> 1]
             for end in adjacency.incident[offsets[side] : offsets[side + 1]]:
-                entry = ends[end ^ 1]
-                vertex, site = entry >> 1, work.site_at[entry]
+                incoming = ends[end ^ 1]
+                vertex, site = incoming >> 1, work.site_at[incoming]
                 _in_parallel(so_far, vertex, shortest - work.shared[end >> 1], longest - work.shared[end >> 1], walks)
                 work.followed[vertex] += 1
-                if work.followed[vertex] < offsets[entry + 1] - offsets[entry]:
+                if work.followed[vertex] < offsets[incoming + 1] - offsets[incoming]:
                     continue
                 if site != NONE:
                     alleles.shortest[site], alleles.longest[site] = so_far.shortest[vertex], so_far.longest[vertex]
                     alleles.walks[site] = so_far.walks[vertex]
                     if site == outer:
                         continue
-                    near = (tree.start[site] + tree.end[site] - entry) >> 1
+                    near = (tree.start[site] + tree.end[site] - incoming) >> 1
                     _in_series(so_far, near, lengths[near], vertex)
-                work.stack[top] = entry ^ 1
+                work.stack[top] = incoming ^ 1
                 top += 1
 
 # %% ../../nbs/sites/measures.ipynb #a23089c4
@@ -127,21 +127,22 @@ def _mark_inversions(ends: Column, adjacency: Adjacency, tree: Tree, candidates:
     for site in candidates:
         marks[site] = _is_inversion(ends, adjacency, tree.start[site], tree.end[site])
 
-# %% ../../nbs/sites/measures.ipynb #8721fc8c
-def _inversions(graph: Graph, adjacency: Adjacency, tree: Tree, home: Column) -> Column:
+# %% ../../nbs/sites/measures.ipynb #70f1263d
+def _inversions(graph: Graph, adjacency: Adjacency, tree: Tree, innermost: Column) -> Column:
     count = len(tree.start)
-    parts = np.bincount(home + 1, minlength=count + 1)[1:] - np.bincount(tree.parent + 1, minlength=count + 1)[1:]
+    segments, children = (np.bincount(each + 1, minlength=count + 1)[1:] for each in (innermost, tree.parent))
+    parts = segments - children
     marks = column(count, 0, np.bool_)
     run(_mark_inversions, graph.size)(graph.ends, adjacency, tree, np.flatnonzero(parts == 1), marks)
     return marks
 
-# %% ../../nbs/sites/measures.ipynb #90268cde
+# %% ../../nbs/sites/measures.ipynb #6a22ef94
 KINDS = ("trivial", "snp", "indel", "inversion", "complex")
 OBSTACLES = ("tip", "cycloid")
 
 
 class Measures(NamedTuple):
-    "One entry per site. `NONE` stands for a figure that is unknown, or that only ultrabubbles have."
+    "One element per site. `NONE` stands for a figure that is unknown, or that only ultrabubbles have."
 
     segments: Column
     bases: Column
@@ -152,29 +153,30 @@ class Measures(NamedTuple):
     kind: Column  # an index into KINDS
     borrowed: Column  # 0 unless the boundaries overlap each other on some walk
 
-# %% ../../nbs/sites/measures.ipynb #d7be273a
-def _has_unusable_overlap(graph: Graph, tree: Tree, home: Column, site_at: Column, shared: Column) -> Column:
+# %% ../../nbs/sites/measures.ipynb #d398fd5a
+def _has_unusable_overlap(graph: Graph, tree: Tree, innermost: Column, site_at: Column, shared: Column) -> Column:
     sides = graph.ends[2 * np.flatnonzero(shared < 0)]
-    innermost = np.where(site_at[sides] != NONE, site_at[sides], home[sides >> 1])
-    return _interior_sums(tree, innermost, column(len(sides), 1)) > 0
+    of_links = np.where(site_at[sides] != NONE, site_at[sides], innermost[sides >> 1])
+    return _interior_sums(tree, of_links, column(len(sides), 1)) > 0
 
 
-def measure(graph: Graph, tree: Tree, home: Column, ultrabubbles: Column) -> Measures:
+def measure(graph: Graph, tree: Tree, innermost: Column, ultrabubbles: Column) -> Measures:
     "The figures of all sites. `ultrabubbles` has a side of each ultrabubble."
     adjacency, site_at = graph.adjacency(), index_sides(tree, graph.vertex_count)
     is_ultrabubble, is_bare = column(len(tree.start), 0, np.bool_), adjacency.offsets[1:] == adjacency.offsets[:-1]
     is_ultrabubble[site_at[ultrabubbles]] = True
     lengths = np.abs(graph.genome.lengths)
-    segments, bases, unknown, tips = (_interior_sums(tree, home, values) for values in (
-        column(len(home), 1, np.int8), lengths, graph.genome.lengths == NONE, is_bare[0::2] | is_bare[1::2]))
+    segments, bases, unknown, tips = (_interior_sums(tree, innermost, values) for values in (
+        column(len(innermost), 1, np.int8), lengths, graph.genome.lengths == NONE, is_bare[0::2] | is_bare[1::2]))
     shared, borrowed = overlap_sizes(graph), column(len(tree.start), 0, np.int64)
     shortest, longest, walks = _alleles(graph, adjacency, lengths, shared, tree, site_at, is_ultrabubble)
     if graph.genome.has_overlaps:
-        is_measured = is_ultrabubble & (unknown == 0) & ~_has_unusable_overlap(graph, tree, home, site_at, shared)
+        is_unusable = _has_unusable_overlap(graph, tree, innermost, site_at, shared)
+        is_measured = is_ultrabubble & (unknown == 0) & ~is_unusable
         borrowed = np.where(is_measured, np.maximum(-shortest, 0), 0)
         shortest, longest = (np.where(is_measured, each + borrowed, NONE) for each in (shortest, longest))
     tests = [segments == 0, (shortest == 1) & (longest == 1) & (unknown == 0), shortest == 0,
-             _inversions(graph, adjacency, tree, home)]
+             _inversions(graph, adjacency, tree, innermost)]
     kind = np.select(tests, np.arange(len(tests), dtype=np.int8), np.int8(len(tests)))
     bases[unknown > 0] = shortest[unknown > 0] = longest[unknown > 0] = NONE
     obstacle = np.where(is_ultrabubble, np.int8(NONE), (tips == 0).astype(np.int8))

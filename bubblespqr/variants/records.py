@@ -57,7 +57,7 @@ def is_closable(graph: Graph, adjacency: Adjacency, steps: Column) -> bool:
 def best_origin(sites: Sites, steps: Column) -> int:
     "The first of `steps` that is inside no site, and if possible on a segment that they visit once."
     _, which, visits = np.unique(steps >> 1, return_inverse=True, return_counts=True)
-    return int(np.argmax(2 * (sites.home[steps >> 1] == NONE) + (visits[which] == 1)))
+    return int(np.argmax(2 * (sites.innermost[steps >> 1] == NONE) + (visits[which] == 1)))
 
 
 def closed(steps: Column, origin: int) -> Column:

@@ -26,12 +26,12 @@ def bandage_chunks(sites: Sites) -> Iterator[bytes]:
     "One line for each segment, in order of name."
     yield b"Name,Colour,Site,Kind,Depth\n"
     vertices = by_name(sites.graph, np.arange(sites.graph.vertex_count))
-    names, home = escaped(sites.graph.names, {'"': '""', ",": ","}), sites.home[vertices]
+    names, innermost = escaped(sites.graph.names, {'"': '""', ",": ","}), sites.innermost[vertices]
     quote = "" if names is sites.graph.names else '"'
     yield from table_chunks(names, [
         Slot(quote, NAME, vertices),
-        Slot(quote + ",", WORD, np.where(home == NONE, NONE, home % len(COLOURS)), COLOURS, GREY),
-        *id_slots("," + quote, sites.tree, home, missing=""),
-        Slot(quote + ",", WORD, np.append(sites.measures.kind, NONE)[home], KINDS, ""),
-        Slot(",", NUMBER, np.append(sites.tree.depth, NONE)[home], missing=""),
+        Slot(quote + ",", WORD, np.where(innermost == NONE, NONE, innermost % len(COLOURS)), COLOURS, GREY),
+        *id_slots("," + quote, sites.tree, innermost, missing=""),
+        Slot(quote + ",", WORD, np.append(sites.measures.kind, NONE)[innermost], KINDS, ""),
+        Slot(",", NUMBER, np.append(sites.tree.depth, NONE)[innermost], missing=""),
     ])

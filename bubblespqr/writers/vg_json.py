@@ -39,7 +39,7 @@ def _visit(opening: str, key: str, sides: Column, closing: str) -> list[Slot]:
 def vg_json_chunks(sites: Sites) -> Iterator[bytes]:
     "One line for each site, parents first."
     tree, is_ultrabubble = sites.tree, sites.measures.obstacle == NONE
-    flags = find_connectivity(sites.graph, tree, sites.home, is_ultrabubble)
+    flags = find_connectivity(sites.graph, tree, sites.innermost, is_ultrabubble)
     key = "node_id" if _are_numbers(sites.graph.names) else "name"
     names = escaped(sites.graph.names, {chr(code): f"\\u{code:04x}" for code in [*range(32), *b'"\\']})
     parent_start, parent_end = (np.append(sides, NONE)[tree.parent] for sides in (tree.start, tree.end ^ 1))
