@@ -98,7 +98,7 @@ def test_the_code_runs_on_the_oldest_processor_of_its_family(tmp_path):
             values[index] = max(values[index], shift) << shift
 
     recipe, shape = Reading(invites_new_instructions).recipe, flatten((column(9), 1), [])
-    (tmp_path / "code.o").write_bytes(compile_elsewhere("kernel", recipe, shape, False)[0])
+    (tmp_path / "code.o").write_bytes(compile_elsewhere("kernel", recipe, shape)[0])
     listing = subprocess.check_output(["objdump", "-d", "--no-show-raw-insn", tmp_path / "code.o"], text=True)
     instructions = set(re.findall(r":\s*\t(\w+)", listing))
     assert "xor" in str(instructions) and not [each for each in instructions if re.match("v|shlx|pmaxsd", each)]

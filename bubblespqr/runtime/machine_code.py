@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['find', 'prepare']
 
-# %% ../../nbs/runtime/machine_code.ipynb #198c5e26
+# %% ../../nbs/runtime/machine_code.ipynb #9d163687
 import os
 import struct
 import sys
@@ -20,9 +20,9 @@ from .cache import cache_folder, fetch, keep
 from .errors import BubbleError
 from .loader import PLATFORM, load
 from .progress import progress, say_once
-from .recipe import Reading, Recipe, Shape, digest, flatten
+from .recipe import Reading, Recipe, Shape, digest, flatten, is_checked
 
-# %% ../../nbs/runtime/machine_code.ipynb #02a6755a
+# %% ../../nbs/runtime/machine_code.ipynb #3a944222
 @cache
 def _tools() -> str:
     names = "column_type", "translation", "compiler", "loader"
@@ -30,19 +30,15 @@ def _tools() -> str:
     return digest(PLATFORM, sys.implementation.cache_tag, [each.loader.get_data(each.origin) for each in modules])
 
 
-def _is_checked() -> bool:
-    return os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
-
-
 def _file(recipe: Recipe, shape: Shape) -> str:
-    return digest(_tools(), recipe.key, shape, _is_checked())
+    return digest(_tools(), recipe.key, shape, is_checked())
 
 
 def _compile(name: str, recipe: Recipe, shape: Shape, complain: Callable[[str], None]) -> tuple[bytes, Shape]:
     from bubblespqr.runtime.compiler_process import compile_elsewhere
 
     with progress("compiling", lambda: name):
-        compiled = compile_elsewhere(name, recipe, shape, _is_checked())
+        compiled = compile_elsewhere(name, recipe, shape)
     try:
         keep(_file(recipe, shape), compiled)
     except OSError as error:
@@ -67,7 +63,7 @@ def _result(shape: Shape, words: Iterator[int], records: dict[Any, Any]) -> Any:
     _, fields, members = shape
     return tuple.__new__(records.get(fields, tuple), [_result(each, words, records) for each in members])
 
-# %% ../../nbs/runtime/machine_code.ipynb #392a044f
+# %% ../../nbs/runtime/machine_code.ipynb #ef951320
 class _Code(NamedTuple):
     entry: Callable[[int, int], int]
     result_shape: Shape
@@ -79,7 +75,7 @@ class _Kernel:
         self.loaded: dict[tuple[Shape, bool], _Code] = {}
 
     def code(self, shape: Shape, may_compile: Callable[[], bool]) -> _Code | None:
-        recipe, checked = self.reading.recipe, _is_checked()
+        recipe, checked = self.reading.recipe, is_checked()
         with self.turn:
             if (shape, checked) not in self.loaded:
                 found = fetch(_file(recipe, shape))

@@ -42,7 +42,7 @@ def using_threads(threads: int | None) -> Iterator[None]:
     finally:
         _allowed.reset(earlier)
 
-# %% ../../nbs/runtime/threads.ipynb #4740d2a6
+# %% ../../nbs/runtime/threads.ipynb #690b5d0f
 LIGHTEST_SHARE, SHARES_PER_THREAD = 100_000, 8
 
 
@@ -54,6 +54,8 @@ def shares(before: NDArray[Any]) -> list[range]:
         return [range(len(before) - 1)]
     targets = (np.arange(1, count) * total // count).astype(before.dtype)
     cuts = sorted({0, *np.searchsorted(before, targets).tolist(), len(before) - 1})
+    if 5 * int(np.diff(before[cuts]).max()) > 4 * total:
+        return [range(len(before) - 1)]
     return [range(start, stop) for start, stop in pairwise(cuts)]
 
 # %% ../../nbs/runtime/threads.ipynb #1cffcb3a
