@@ -18,10 +18,8 @@ from bubblespqr.cli.samples import SAMPLES
 from bubblespqr.runtime.kernel import rehearsal
 from bubblespqr.runtime.recipe import flatten
 
-NO_COMMAND_WAITS_FOR = {  # they serve only the library, or are never given a large job
-    "feedback_edges._add_ears", "readers.steps._next_step", "spqr.forest._expand",
-    "core.subpaths._split", "core.subpaths._sweep", "variants.graph_walks._search_sites",
-}
+ONLY_FOR_THE_LIBRARY = {"feedback_edges._add_ears", "feedback_edges._find_way", "feedback_edges._load_way",
+                        "feedback_edges._search", "spqr.forest._expand"}
 
 
 @pytest.fixture(scope="module")
@@ -34,9 +32,11 @@ def name_of(kernel):
 
 
 def kernels_that_are_run():
+    "Those that are given to `run` anywhere, but for jobs of size 1."
     for path in (ROOT / "bubblespqr").rglob("*.py"):
         calls = [node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.Call)]
-        for first in [call.args[0] for call in calls if getattr(call.func, "id", None) == "run"]:
+        runs = [call.args for call in calls if getattr(call.func, "id", None) == "run"]
+        for first in [first for first, size in runs if ast.unparse(size) != "1"]:
             module = import_module(".".join(path.relative_to(ROOT).with_suffix("").parts))
             values = [getattr(module, node.id, None) for node in ast.walk(first) if isinstance(node, ast.Name)]
             yield from (value for value in values if hasattr(value, "is_kernel"))
@@ -44,7 +44,7 @@ def kernels_that_are_run():
 
 def test_the_samples_reach_every_kernel(rehearsed):
     missed = set(map(name_of, kernels_that_are_run())) - {name_of(kernel) for kernel, _ in rehearsed.calls}
-    assert missed == NO_COMMAND_WAITS_FOR, "extend nbs/cli/samples.ipynb, or the exceptions above"
+    assert missed == ONLY_FOR_THE_LIBRARY, "extend nbs/cli/samples.ipynb, or the exceptions above"
 
 
 def test_every_command_and_option_is_rehearsed_to_its_end(rehearsed):
@@ -71,7 +71,7 @@ def test_the_binary_samples_are_what_they_are_said_to_be():
 
 
 def test_a_compiled_command_needs_no_compiler(monkeypatch, tmp_path, capsys):
-    compile_commands(["snarls"])
+    main(["compile", "snarls"])
     assert "kernels are ready" in capsys.readouterr().err
     monkeypatch.setattr("bubblespqr.runtime.machine_code._kernels", {})
     monkeypatch.setattr("bubblespqr.runtime.machine_code._compile", None)

@@ -61,6 +61,18 @@ def test_jobs_that_start_together_leave_a_good_cache(tmp_path):
     assert python("import bubblespqr.runtime.kernel as k; k._as_views = None;" + quiet, tmp_path) == ("21\nset()", "")
 
 
+def test_what_is_compiled_depends_on_the_size(tmp_path):
+    write_kernels(tmp_path)
+    code = """
+import os, outer
+from bubblespqr.runtime.compiler_process import _idle
+from bubblespqr.runtime.kernel import COMPILE_FROM
+os.mkdir("cache")
+for function, fraction in (outer.callee, 0.1), (outer.callee, 0.9), (outer.caller, 1), (outer.callee, 0.1):
+    print(outer.run(function, int(fraction * COMPILE_FROM))(1), len(_idle()), len(os.listdir("cache")), end=";")"""
+    assert python(code, tmp_path)[0] == "2 0 0;2 1 0;3 1 1;2 1 2;"  # the result, the compilers, the files
+
+
 def test_a_missing_compiler_is_one_line_and_can_be_done_without(tmp_path):
     (tmp_path / "site").mkdir()
     (tmp_path / "site" / "numba.py").write_text("raise ImportError('Numba needs NumPy 1.0 or less')")

@@ -28,8 +28,8 @@ from ..runtime.threads import side_by_side, thread_count, using_threads
 from ..spqr.forest import RenumberedForest
 from ..spqr.tree import joined
 
-# %% ../../nbs/cli/compile.ipynb #80652e1a
-_VALUES = {"reference": "ref", "site": ">1>4"}
+# %% ../../nbs/cli/compile.ipynb #5dd23e92
+_VALUES = {"reference": "ref", "site": ">1>4", "max_length": "2", "region": "ref#0#chr1:1-9"}
 
 
 def _variations(command: str) -> Iterator[list[str]]:

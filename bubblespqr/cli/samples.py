@@ -33,7 +33,7 @@ QjMnNS0vvwgpHTPjCDcXNVT9DlC6gUA6ZiTgHkYi0wkjAX2wcDJMzijCFo4caPos0fgOaDS6+etTzLOZ
 IYKm78kS/kGRn2llf01NjfswK5ol0OzjG2RFsz2U5oXSsmjqV4bgL5t50cJDCk1/CMMBZmR7gEUzN7hoZmSBlMtMbJAimhmIgemfEWgbIxdQnhWIeYDS
 7IgSnHu0qB7xRTV6OHGhlQvcaPq3MuH3H3p5gs7XorCoRi/q0c2XprAq4UIPfyNjE2LC/wmRVZ0phe6DxQcALRw8aQ==""")).split(b"|||")
 
-# %% ../../nbs/cli/samples.ipynb #e1c00885
+# %% ../../nbs/cli/samples.ipynb #12215486
 _SNP = "1+2+ 1+3+ 2+4+ 3+4+"
 _CYCLE = "1+2+ 2+3+ 3+4+ 4+1+"
 _FOUR = "S 1 ACGT; S 2 A; S 3 C; S 4 GGTT"
@@ -53,5 +53,6 @@ SAMPLES = {
     "arcs.csv": b"from,to\n1,2\n2,3\n3,1\n2,4\n4,3\n",
     "tipless.gfa": _gfa(_FOUR, f"{_CYCLE} 1+3- 3-4+"),
     "plasmid.gfa": _gfa(f"{_FOUR}; S 5 A; S 6 C", f"{_CYCLE} 2+5+ 6+2+"),
+    "twisted.gfa": _gfa(_FOUR, "1+2+ 2+3+ 3+4+ 4+1-"),
     "tips.gfa": _gfa(f"{_FOUR}; S 5 A", f"{_CYCLE} 1+3- 2-4+ 2+5+ 4+5+"),
 }
