@@ -337,7 +337,7 @@ class _Budget:
                 f" is known, and the limit is {self.limit:,}; raise the limit to go on"
             )
 
-# %% ../nbs/05_feedback_edges.ipynb #5181e116
+# %% ../nbs/05_feedback_edges.ipynb #b4b98270
 class _Searcher:
     "A graph or a residue, ready to be searched."
 
@@ -361,7 +361,8 @@ class _Searcher:
         "The adjacency of `edges` alone. Unless that is every edge, each side lists its ends in the order of `edges`."
         if len(edges) == self.graph.edge_count:
             return self.adjacency
-        chosen = np.column_stack([2 * edges, 2 * edges + 1]).ravel().astype(np.int32)
+        chosen = column(2 * len(edges))
+        chosen[0::2], chosen[1::2] = 2 * edges, 2 * edges + 1
         offsets, places = group_by(self.graph.ends[chosen], 2 * self.graph.vertex_count)
         return Adjacency(offsets, chosen[places])
 

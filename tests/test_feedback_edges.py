@@ -52,7 +52,7 @@ def sample(seed):
 @cache
 def solved(family):
     graphs = {
-        "random": lambda: map(sample, range(8000)),
+        "random": lambda: map(sample, range(20_000)),
         "bidirected": lambda: chain(all_bidirected(3), all_bidirected(2, loops=True)),
         "directed": lambda: all_directed(4),
     }[family]()
