@@ -8,11 +8,11 @@ __all__ = ['Across', 'Insides', 'NOT_LIVE', 'TYPE_G', 'TYPE_G0', 'TYPE_A', 'TYPE
            'panbubbles_among', 'hairpins_by_definition', 'panbubbles_by_definition', 'find_panbubbles', 'Hairpins',
            'find_hairpins']
 
-# %% ../nbs/06_panbubbles.ipynb #a906d93f
+# %% ../nbs/06_panbubbles.ipynb #0bb50633
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import combinations_with_replacement
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -178,7 +178,7 @@ def find_panbubbles(graph: "GraphLike | Forest") -> Bubbles:
     run(_match_pattern, anatomy.size)(anatomy.neighbors, partner, summaries, far_end)
     return Bubbles("panbubble", pairs_of(forest.graph, forest.own_partners(far_end)))
 
-# %% ../nbs/06_panbubbles.ipynb #11a6387e
+# %% ../nbs/06_panbubbles.ipynb #83a3f2cd
 class Hairpins(Sequence[str]):
     "The inward sides of the hairpins of `graph`. Each is one row of `rows`."
 
@@ -190,7 +190,11 @@ class Hairpins(Sequence[str]):
     def __len__(self) -> int:
         return len(self.rows)
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: int) -> str: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[str]: ...
+    def __getitem__(self, index: int | slice) -> str | list[str]:
         return [side for (side,) in self.rows[index]] if isinstance(index, slice) else self.rows[index][0]
 
     def __contains__(self, side: Any) -> bool:

@@ -15,6 +15,7 @@ from support import REAL_GRAPHS, all_bidirected, expected_pairs, shared, unorder
 import bubblespqr as bs
 from bubblespqr import circular
 from bubblespqr.bibubbles import _study_tips, bibubbles_among, find_bibubbles
+from bubblespqr.core.dominators import dominates, dominator_tree
 from bubblespqr.core.examples import sketch
 from bubblespqr.core.turning import turning_graph
 from bubblespqr.panbubbles import (
@@ -26,7 +27,7 @@ from bubblespqr.panbubbles import (
     panbubbles_among,
     sides_across,
 )
-from bubblespqr.summaries import anatomy_of, with_caps
+from bubblespqr.summaries import anatomy_of, no_summaries, summarise_inner_snarls, with_caps
 
 FINDERS = {"panbubbles": find_panbubbles, "bibubbles": find_bibubbles, "hairpins": find_hairpins}
 
@@ -96,6 +97,25 @@ def test_the_seeded_graphs_reach_every_case():
         *(("blind tips", count) for count in range(4)), *(("needed tip", place) for place in range(3)),
         *((where, what) for where in ("on a ring", "between tips") for what in ("snarl", "longer run")), "hairpin"}
     assert min(seen.values()) >= 3, seen
+
+
+def test_the_seeded_graphs_ask_the_dominator_trees_in_every_way():
+    anatomy = anatomy_of(bs.spqr_forest(seeded_graphs()[0]))
+    roots, inner = circular.roots_of(anatomy, anatomy.through), no_summaries(anatomy)
+    is_strong = roots.case == circular.STRONG
+    first, (walks, is_counted) = roots.first[is_strong], circular.walks_of(anatomy, anatomy.through, is_strong)
+    summarise_inner_snarls(anatomy, anatomy.through, first, inner)
+    trees, seen = [dominator_tree(walks, starts, is_counted) for starts in (first, first ^ 1)], set()
+    for s in np.flatnonzero((anatomy.partner >= 0) & is_strong[anatomy.graph_of] & ~inner.live):
+        t = anatomy.partner[s]
+        serving = next((place for place in (0, 1) if circular._serves(trees[place], trees[1 - place], s, t)), None)
+        seen.add(("served by", serving))
+        if serving is not None:
+            tree = trees[serving]
+            surplus = tree.counted[s ^ 1] if dominates(tree, t, s ^ 1) else None
+            seen.add(("returns" if surplus is None else "surplus" if surplus else "no surplus",
+                      "misses" if tree.counted[t] > (surplus or 0) else "misses nothing"))
+    assert len(seen) == 3 + 3 * 2, seen
 
 
 def test_the_small_reference_cases(jit):
