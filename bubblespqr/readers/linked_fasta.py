@@ -6,13 +6,14 @@
 __all__ = ['PRIME', 'COLON', 'COMMA', 'SEMICOLON', 'PLUS', 'MINUS', 'TAB', 'HEADER', 'COMMENT', 'L', 'N', 'SMALL_A', 'SMALL_Z',
            'read_linked_fasta']
 
-# %% ../../nbs/readers/linked_fasta.ipynb #f9eb2456
+# %% ../../nbs/readers/linked_fasta.ipynb #3f1706c8
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core.graph import distinct_edges
 from ..core.names import Names, copy_bytes, gather_names, name_at, take_names
+from ..core.overlaps import bases_agree
 from .gfa import Parsed, check_limit
 from .lines import Chunk, Lines, chunks, line_start, lines_of, number_in, parse_chunks, split_line
 from .numbering import Growing, GrowingNames, Numbering, inverse, mentions, renumber
@@ -208,35 +209,15 @@ def _forward_records(found: _Collected, lengths: Column) -> Column:
         found.refuse(np.array([record]), f"links to '{name}', which has no record; the file may be truncated")
     return np.flatnonzero(sides & 1 == 0)
 
-# %% ../../nbs/readers/linked_fasta.ipynb #34b4de8e
-_CODES = frozen(np.array([b"ACGT".find(byte & ~32) for byte in range(256)]))  # the complement of c is 3 - c
-
-
+# %% ../../nbs/readers/linked_fasta.ipynb #ca7a0e9a
 @kernel
-def _inwards(sequences: Names, codes: Column, side: int, depth: int) -> int:
-    "The code of the base that is `depth` bases in from `side`, on the strand that enters there, or NONE."
-    if side & 1:
-        return int(codes[sequences.text[sequences.offsets[side >> 1] + depth]])
-    code = int(codes[sequences.text[sequences.offsets[(side >> 1) + 1] - 1 - depth]])
-    return NONE if code == NONE else 3 - code
-
-
-@kernel
-def _all_overlap(sequences: Names, codes: Column, ends: Column, overlap: int) -> bool:
-    for end in range(0, len(ends), 2):
-        for depth in range(overlap):
-            one = _inwards(sequences, codes, ends[end], overlap - 1 - depth)
-            other = _inwards(sequences, codes, ends[end + 1], depth)
-            if one + other != 3 and (one != NONE or other != NONE):
-                return False
-    return True
-
-
-@kernel
-def _common_overlap(sequences: Names, codes: Column, ends: Column, shortest: int) -> int:
-    overlap = shortest - 1
-    while not _all_overlap(sequences, codes, ends, overlap):
-        overlap -= 1
+def _common_overlap(sequences: Names, ends: Column, shortest: int) -> int:
+    overlap, end = shortest - 1, 0
+    while end < len(ends):
+        if bases_agree(sequences, ends[end], ends[end + 1] ^ 1, overlap):
+            end += 2
+        else:
+            overlap, end = overlap - 1, 0
     return overlap
 
 
@@ -244,7 +225,7 @@ def _overlap_parts(sequences: Names, ends: Column) -> dict[str, Any]:
     if len(ends) == 0:
         return {"overlaps": None, "has_overlaps": False}
     shortest = int(np.diff(sequences.offsets).min())
-    overlap = run(_common_overlap, len(sequences.text) // 20)(sequences, _CODES, ends, shortest)
+    overlap = run(_common_overlap, len(sequences.text) // 20)(sequences, ends, shortest)
     cigar, count = np.frombuffer(b"%dM" % overlap, np.uint8), len(ends) // 2
     overlaps = Names(frozen(np.tile(cigar, count)), frozen(len(cigar) * np.arange(count + 1)))
     return {"overlaps": overlaps, "has_overlaps": overlap > 0}
