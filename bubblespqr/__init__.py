@@ -17,7 +17,7 @@ A bubble is named by the two sides that face into it, such as `('s+', 't-')`, wh
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/package/interface.ipynb #579b6797
+# %% ../nbs/package/interface.ipynb #92d32e38
 import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -39,6 +39,7 @@ _PUBLIC = {
     "spqr.forest": "Block Forest Node SkeletonEdge spqr_forest",
     "superbubbles": "Phases find_superbubbles trace_phases",
     "ultrabubbles": "find_ultrabubbles",
+    "variants.carriers": "Allele",
     "variants.find": "Variant VariantAllele Variants find_variants",
     "view.draw": "draw",
     "view.explanation": "Explanation explain",
@@ -79,7 +80,7 @@ def _load(name: str) -> Any:
 def __dir__() -> list[str]:
     return [*_HOMES, "__version__"]
 
-# %% ../nbs/package/interface.ipynb #08f46daf
+# %% ../nbs/package/interface.ipynb #2d2f7c09
 if TYPE_CHECKING:
     from bubblespqr.bibubbles import find_bibubbles as find_bibubbles
     from bubblespqr.cli.many_graphs import Outcome as Outcome, run_many as run_many
@@ -116,6 +117,7 @@ if TYPE_CHECKING:
         trace_phases as trace_phases,
     )
     from bubblespqr.ultrabubbles import find_ultrabubbles as find_ultrabubbles
+    from bubblespqr.variants.carriers import Allele as Allele
     from bubblespqr.variants.find import (
         Variant as Variant,
         VariantAllele as VariantAllele,

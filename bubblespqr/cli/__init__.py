@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/cli/program.ipynb #fab34c5d
+# %% ../../nbs/cli/program.ipynb #2bc7569d
 import atexit
+import ctypes
 import gc
 import os
 import signal
@@ -20,7 +21,16 @@ from typing import Any
 from .options import Command, parse
 from ..runtime.errors import BubbleError
 
-# %% ../../nbs/cli/program.ipynb #e3706435
+# %% ../../nbs/cli/program.ipynb #78300c0c
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+
+
+def _tune_malloc() -> None:
+    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
+        set_option(_M_MMAP_THRESHOLD, 4 << 20)  # anything larger goes back to the system when it is freed
+        set_option(_M_TRIM_THRESHOLD, 32 << 20)  # this much of the rest is kept for reuse
+
+# %% ../../nbs/cli/program.ipynb #baf7294c
 def _say(message: object, *_: Any, **__: Any) -> None:
     if sys.stderr:
         print(f"bubblespqr: {message}", file=sys.stderr, flush=True)
@@ -31,7 +41,8 @@ def _terminate(number: int, _: Any) -> None:
 
 
 def _own_the_process() -> None:
-    "Spend no time on collecting the compiler's many objects, or on starting threads for linear algebra."
+    "Spend no time on collecting the objects of modules, or on starting threads for linear algebra."
+    _tune_malloc()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
