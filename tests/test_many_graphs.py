@@ -114,6 +114,21 @@ def test_only_what_is_finished_is_skipped(tmp_path):
     assert other_options.status == "done" and other_options.output.read_text() == ""
 
 
+def test_a_changed_file_of_samples_is_not_finished(tmp_path):
+    samples = tmp_path / "samples.tsv"
+    samples.write_text("ref#0#chr1\tref#0\n")
+
+    def status():
+        options = {"reference": "ref", "samples": samples}
+        return statuses(bs.run_many("variants", EXAMPLE, tmp_path, skip_finished=True, **options))
+
+    assert status() + status() == ["done", "skipped"]
+    samples.write_text(samples.read_text() + "\n")
+    assert status() == ["done"]
+    refused = command("variants", EXAMPLE, "-r", "ref", "--samples", samples, "-o", samples)
+    assert "is the input file" in refused.stderr and samples.read_text().startswith("ref#0#chr1")
+
+
 def test_a_failure_keeps_the_earlier_output_and_is_not_finished(tmp_path):
     [graph] = files(tmp_path, "a")
     bs.run_many("ultrabubbles", [graph], tmp_path)

@@ -33,7 +33,7 @@ class Input(NamedTuple):
         "The graph, with the parts of its genome that these flags of `read` ask for."
         return read(self.source, self.threads, format=self.format, **parts)
 
-# %% ../../nbs/cli/commands.ipynb #858e3300
+# %% ../../nbs/cli/commands.ipynb #4f471564
 class Job(NamedTuple):
     "One run of one command."
 
@@ -52,6 +52,8 @@ def run_job(job: Job) -> None:
         yield from producer(job.input, **job.options)
 
     check_distinct(job.input.source, job.output)
+    if "samples" in job.options:
+        check_distinct(job.options["samples"], job.output)
     is_printed = job.output in (None, "-")  # a progress line would get between the results
     with using_threads(job.input.threads), nullcontext() if is_printed else progress("writing"):
         write_chunks(chunks(), job.output)

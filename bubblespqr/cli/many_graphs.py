@@ -79,7 +79,7 @@ def _refuse_overwriting(tasks: list[Task]) -> None:
         if (first := writers.setdefault(place, task)) is not task:
             raise BubbleError(f"{first.graph} and {task.graph} would both be written to {task.output}")
 
-# %% ../../nbs/cli/many_graphs.ipynb #ac8e31d1
+# %% ../../nbs/cli/many_graphs.ipynb #7a1fa143
 PathLike = str | os.PathLike[str]
 
 
@@ -88,12 +88,16 @@ def plan(command: str, graphs: Iterable[PathLike], folder: PathLike, options: di
     names = [graphs] if isinstance(graphs, str | os.PathLike) else list(graphs)
     if not all(isinstance(name, str | os.PathLike) and name != "-" for name in names):
         raise BubbleError("each of many graphs must be the path of a file")
+    if isinstance(samples := options.get("samples"), str | os.PathLike):
+        options = options | {"samples": Path(samples).absolute()}
+    elif samples is not None:
+        raise BubbleError("for many graphs, `samples` must be the path of a file")
     arguments, paths = _arguments(command, options), [Path(name).absolute() for name in names]
     tasks = [Task(arguments, path, Path(folder).absolute() / _output_name(path, command, options)) for path in paths]
     _refuse_overwriting(tasks)
     return tasks
 
-# %% ../../nbs/cli/many_graphs.ipynb #5d283788
+# %% ../../nbs/cli/many_graphs.ipynb #8758a331
 def _state(path: Path) -> list[object] | None:
     with suppress(OSError):
         status = path.stat()
@@ -102,7 +106,8 @@ def _state(path: Path) -> list[object] | None:
 
 
 def _receipt(task: Task, graph_state: list[object] | None) -> bytes:
-    return json.dumps([task.arguments, graph_state, _state(task.output)]).encode()
+    samples = [Path(each.removeprefix("--samples=")) for each in task.arguments if each.startswith("--samples=")]
+    return json.dumps([task.arguments, graph_state, _state(task.output), *map(_state, samples)]).encode()
 
 
 def _receipt_file(task: Task) -> Path:
