@@ -3,6 +3,7 @@ import re
 import shutil
 import subprocess
 import sys
+from contextlib import chdir
 from pathlib import Path
 
 import yaml
@@ -54,7 +55,8 @@ def _style_code(notebook: Notebook) -> None:
 def _prepare(staging: Path) -> list[str]:
     book = read_book()
     if REFERENCE in book:  # its entries come from the docstrings of today
-        CaptureShell(NOTEBOOKS / REFERENCE).run_all(book[REFERENCE], exc_stop=True)
+        with chdir((NOTEBOOKS / REFERENCE).parent):
+            CaptureShell(NOTEBOOKS / REFERENCE).run_all(book[REFERENCE], exc_stop=True)
     config = yaml.safe_load((ROOT / "_quarto.yml").read_text(encoding="utf-8"))
     problems = fill_sidebar(config["website"]["sidebar"]["contents"], list(book))
     for page, notebook in book.items():

@@ -64,29 +64,38 @@ def voila(tmp_path_factory):
         yield folder, address
 
 
-@pytest.fixture
-def jupyterlab(tmp_path):
-    "The address of a JupyterLab that asks nothing of the network."
-    settings = tmp_path / ".config/lab/user-settings/@jupyterlab/apputils-extension"
+@pytest.fixture(scope="module")
+def jupyterlab(tmp_path_factory):
+    "A JupyterLab that asks nothing of the network."
+    folder = tmp_path_factory.mktemp("jupyterlab")
+    settings = folder / ".config/lab/user-settings/@jupyterlab/apputils-extension"
     settings.mkdir(parents=True)
     (settings / "notification.jupyterlab-settings").write_text(json.dumps({"fetchNews": "false"}))
-    with serving(tmp_path, "jupyterlab", "--ip=127.0.0.1", "--ServerApp.port_retries=0", "--allow-root",
+    with serving(folder, "jupyterlab", "--ip=127.0.0.1", "--ServerApp.port_retries=0", "--allow-root",
                  f"--IdentityProvider.token={TOKEN}", "--LabApp.extension_manager=readonly") as address:
-        yield address
+        yield folder, address
 
 
-@pytest.fixture
-def run(voila, page, request):
-    "Opens a notebook with the given cells, and waits for the laboratory."
-    def run(*cells, theme="light"):
-        folder, address = voila
-        write_notebook(folder / f"{request.node.name}.ipynb", list(map(mk_cell, ["import bubblespqr as bs", *cells])))
-        page.route("**/@fortawesome/**", lambda route: route.fulfill(content_type="text/css"))  # Voilà's own icons
-        page.on("dialog", lambda dialog: pytest.fail(f"a script ran: {dialog.message}"))
-        page.goto(f"{address}/voila/render/{request.node.name}.ipynb?theme={theme}", timeout=120_000)
-        shown(page, "svg").first.wait_for(timeout=120_000)
+def open_in_jupyterlab(server, page, name, cell):
+    folder, address = server
+    write_notebook(folder / f"{name}.ipynb", [cell])
+    page.set_default_timeout(120_000)
+    page.goto(f"{address}/doc/workspaces/{name}/tree/{name}.ipynb?token={TOKEN}")
+    page.get_by_text("| Idle").wait_for()
 
-    return run
+
+def run_the_cell(page):
+    page.locator(".jp-CodeCell .cm-content").press("Control+Enter")
+    shown(page, "svg").first.wait_for()
+
+
+def run_in_voila(server, page, name, *cells, theme="light"):
+    folder, address = server
+    write_notebook(folder / f"{name}.ipynb", list(map(mk_cell, ["import bubblespqr as bs", *cells])))
+    page.route("**/@fortawesome/**", lambda route: route.fulfill(content_type="text/css"))  # Voilà's own icons
+    page.on("dialog", lambda dialog: pytest.fail(f"a script ran: {dialog.message}"))
+    page.goto(f"{address}/voila/render/{name}.ipynb?theme={theme}", timeout=120_000)
+    shown(page, "svg").first.wait_for(timeout=120_000)
 
 
 def shown(page, selector):
@@ -114,8 +123,9 @@ def click_middle(page, locator):
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
 
 
-def test_a_small_graph(run, page):
-    run("bs.explore(bs.example())")
+def test_a_small_graph(jupyterlab, page):
+    open_in_jupyterlab(jupyterlab, page, "small", mk_cell("import bubblespqr as bs\nbs.explore(bs.example())"))
+    run_the_cell(page)
     rigid = next(node for node in bs.spqr_forest(bs.example()) if node.kind == "R")
     shown(page, f"[data-node='{rigid.index}'] > text").click()
     expect(status(page)).to_contain_text("is 3-connected")
@@ -141,12 +151,12 @@ def test_a_small_graph(run, page):
     expect(shown(page, "[data-verdict=ultrabubble]")).to_contain_text("The interior vertex m is a tip")
     expect(shown(page, "svg").first).to_contain_text("h′")
     assert colored(page, ORANGE) == {"m"}
-    page.get_by_label("To").fill("nowhere+")
+    page.get_by_label("To", exact=True).fill("nowhere+")
     page.keyboard.press("Enter")
     expect(shown(page, "[role=alert]")).to_have_text("the graph has no vertex 'nowhere'")
 
     tab(page, "Step through")
-    page.get_by_role("button", name="Next").click()
+    page.get_by_role("button", name="Next", exact=True).click()
     expect(status(page)).to_contain_text("Phase 1. The expansion")
     page.get_by_role("slider").press("ArrowRight")
     expect(status(page)).to_contain_text("Phase 2. The expansion")
@@ -155,7 +165,7 @@ def test_a_small_graph(run, page):
     expect(page.get_by_role("slider")).to_have_attribute("aria-valuemax", "5.0")
     page.get_by_label("Algorithm").select_option(label="Ear addition")
     expect(status(page)).to_contain_text("we take away a, b, c, d, e, f, l, m")
-    page.get_by_role("button", name="Next").click()
+    page.get_by_role("button", name="Next", exact=True).click()
     expect(status(page)).to_contain_text("The first cycloid is")
 
     tab(page, "Edit")
@@ -173,7 +183,7 @@ def test_a_small_graph(run, page):
         expect(row.nth(1)).to_have_text(count)
     shown(page, "[data-vertex='b']").click()
     expect(row.nth(3)).to_have_text("b- e-")
-    page.get_by_role("button", name="Undo").click()
+    page.get_by_role("button", name="Undo", exact=True).click()
     expect(row.nth(2)).to_contain_text("b+ e-")
     page.get_by_role("button", name="Random graph").click()
     expect(shown(page, "[data-vertex='v0']")).to_be_visible()
@@ -188,22 +198,19 @@ def go_to(page, place):
     page.keyboard.press("Enter")
 
 
-def test_saved_figures_and_a_real_locus_in_jupyterlab(jupyterlab, page, tmp_path):
+def test_saved_figures_and_a_real_locus(jupyterlab, page):
     path = shared("graphs/chr6.C4.gfa.gz")
     saved = [bs.draw(bs.example())._repr_html_(), summary(bs.example()),
              bs.explain(bs.example(), "b+", "e-")._repr_html_()]
     outputs = [{"output_type": "display_data", "data": {"text/html": html}, "metadata": {}} for html in saved]
     source = f"import bubblespqr as bs\nbs.explore(bs.read({str(path)!r}), 'grch38')"
-    write_notebook(tmp_path / "C4.ipynb", [mk_cell(source, outputs=outputs)])
-    page.set_default_timeout(120_000)
-    page.goto(f"{jupyterlab}/doc/tree/C4.ipynb?token={TOKEN}")
+    open_in_jupyterlab(jupyterlab, page, "C4", mk_cell(source, outputs=outputs))
     page.wait_for_function("[...document.querySelectorAll('.jp-OutputArea img')].filter(i => i.naturalWidth)[2]")
-    assert "C4.ipynb is not trusted" in (tmp_path / "log").read_text()
+    assert "C4.ipynb is not trusted" in (jupyterlab[0] / "log").read_text()
 
-    page.get_by_text("| Idle").wait_for()
-    page.locator(".jp-CodeCell .cm-content").press("Control+Enter")
+    run_the_cell(page)
     listing = shown(page, "[aria-label=List]")
-    expect(listing).to_have_text("Sites 1 to 12 of 141 at the top level.", timeout=120_000)
+    expect(listing).to_have_text("Sites 1 to 12 of 142 at the top level.")
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
     shown(page, "rect[data-row]").first.click(position={"x": 9, "y": 3})
     expect(status(page)).to_contain_text("Site >214>1548")
@@ -242,8 +249,9 @@ def test_going_to_a_place(place, reference, text):
     assert text in panel.canvas.html
 
 
-def test_names_stay_text(run, page):
-    run(f"x, y = {HOSTILE!r}, '<img/src=x/onerror=alert(2)>$a$'\n"
+def test_names_stay_text(voila, page):
+    run_in_voila(
+        voila, page, "names", f"x, y = {HOSTILE!r}, '<img/src=x/onerror=alert(2)>$a$'\n"
         "g = bs.Graph.from_arcs([(x, y), (x, 'b'), (y, 't'), ('b', 't'), ('t', x), *((i, i + 1) for i in range(70))])",
         "g.edge_subgraph([0, 1, 2, 3])", "bs.find_snarls(g.edge_subgraph([0, 1, 2, 3]))", "bs.find_sites(g)",
         "bs.explain(g, x + '+', y + '-')", "bs.explore(g)", theme="dark")
@@ -257,7 +265,7 @@ def test_names_stay_text(run, page):
     tab(page, "Why not?")
     expect(shown(page, "[data-verdict=superbubble]")).to_contain_text(HOSTILE)
     tab(page, "Step through")
-    page.get_by_role("button", name="Next").click()
+    page.get_by_role("button", name="Next", exact=True).click()
     expect(status(page)).to_contain_text(HOSTILE)
     tab(page, "Edit")
     expect(shown(page, "table")).to_contain_text("$a$")
