@@ -16,6 +16,7 @@ from support import ROOT
 import bubblespqr as bs
 from bubblespqr import cli
 from bubblespqr.cli import many_graphs
+from bubblespqr.cli.bubblefinder import _Ignore
 from bubblespqr.cli.options import _parsers
 
 EXAMPLE = ROOT / "examples" / "example.gfa"
@@ -247,7 +248,7 @@ def test_the_same_bytes_as_one_at_a_time(tmp_path, line, name):
 @pytest.mark.parametrize("name", many_graphs.TAKE_MANY)
 def test_every_option_can_be_handed_on(name):
     "Options reach a task as keywords, so each must be spelled as its keyword is."
-    actions = _parsers()[1][name]._actions
+    actions = [action for action in _parsers()[1][name]._actions if not isinstance(action, _Ignore)]
     flags = {flag for action in actions for flag in action.option_strings}
     assert {f"--{action.dest.replace('_', '-')}" for action in actions} - flags == {"--named-graph"}
 
