@@ -2862,6 +2862,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                             'bubblespqr.writers.bubbles.row_chunks': ( 'writers/bubbles.html#row_chunks',
                                                                                        'bubblespqr/writers/bubbles.py')},
             'bubblespqr.writers.gfa': { 'bubblespqr.writers.gfa._Segments': ('writers/gfa.html#_segments', 'bubblespqr/writers/gfa.py'),
+                                        'bubblespqr.writers.gfa._check_overlaps': ( 'writers/gfa.html#_check_overlaps',
+                                                                                    'bubblespqr/writers/gfa.py'),
                                         'bubblespqr.writers.gfa._check_segment_names': ( 'writers/gfa.html#_check_segment_names',
                                                                                          'bubblespqr/writers/gfa.py'),
                                         'bubblespqr.writers.gfa._header': ('writers/gfa.html#_header', 'bubblespqr/writers/gfa.py'),

@@ -195,3 +195,8 @@ def test_an_extract_keeps_tags_and_equals_the_subgraph(jit):
         b"H VN:Z:1.0\nS 1 TTACGG LN:i:6 co:Z:two_words\nS 2 ACGGATCCA KC:i:150 DP:f:30\nS 3 * LN:i:9 SR:i:-1\n"
         b"S 4 TCCAGT\nL 1 + 2 + 4M RC:i:7 ID:Z:first\nL 2 + 4 + 4M\nL 1 + 3 + 4M\nL 3 + 4 + 4M\nP ref:1-14 4-,2-,1- *\n"
     ).replace(b" ", b"\t").replace(b"_", b" ")
+
+
+def test_an_extract_that_would_pass_for_blunt_is_written_with_a_warning():
+    with pytest.warns(UserWarning, match="will be read as having none"):
+        gfa_of(extract(snp(["*"] * 4, "S 5 GTT", "L 4 + 5 + 2M"), "1+", "4-"))

@@ -9,9 +9,11 @@ import tracemalloc
 import gfapy
 import pytest
 from support import ROOT, gzipped
+from test_read_properties import mutated
 from test_write import gfa_of
 
 import bubblespqr as bs
+from bubblespqr.core.depths import depths_of
 from bubblespqr.readers import gfa, gfa_walks, shelf, source
 from bubblespqr.sites.extract import extract
 from bubblespqr.sites.reference import default_reference
@@ -183,6 +185,10 @@ def test_unnamed_paths_get_names_of_their_own():
     assert sorted(theirs.path_names) == ["unnamed2:0-9", "unnamed3:0-9"]
 
 
+def test_the_steps_of_a_group_may_be_separated_by_tabs():
+    assert walks(read("O p 1+ 3+ 4+ xx:i:1")) == {"p": "1+ 3+ 4+"}
+
+
 def test_a_subgraph_holds_what_extract_writes():
     graph = bs.read(ROOT / "examples/example.gfa")
     for site in bs.find_sites(graph, "ref", trivial=True):
@@ -196,3 +202,33 @@ def test_a_site_tells_its_alleles():
     (site,) = bs.find_sites(read("P ref 1+,2+,4+ *", "W s 1 c 0 9 <4<3<1"), "ref")
     assert [(allele.walk, allele.sequence) for allele in site.alleles()] == [(">1>2>4", "A"), (">1>3>4", "C")]
     assert list(site.alleles()[1].carriers) == ["s#1"]
+
+
+DIALECTS = [
+    DIAMOND + "H RS:Z:r\nQ q >1>p\nQ p >2\nZ r 0 c 10 19 >q>4\nJ 4 - 1 + 7\n"
+    "P s#1#c#50 4-;1+,3+,4+ 5J,0M,0M\nP t 4-;1+ *\n",
+    "S 1 TTAC DP:f:3\nS 2 ACGCA KC:i:9\nS 3 * LN:i:5 RC:i:4\nS 4 CAGT\nL 1 + 2 + 2M RC:i:1\nL 1 + 3 + *\n"
+    "L 2 + 4 + 1M1=\nL 3 + 4 + 2M\nP r:11-19 1+,2+,4+ 2M,2M\nP s 4-,3-,1- 2M,2M\n",
+    "S 1 2 AC SN:Z:r[5] SO:i:0 SR:i:0\nS 2 2 CA SR:i:-1\nS 3 2 CG SN:Z:r[5] SO:i:1 SR:i:0\nE e 1+ 2+ 1 2$ 0 1 *\n"
+    "E * 3+ 2+ 0 0 2$ 2$ 0M\nE f 1+ 3+ 1 2$ 0 1 1= x1:i:1\nO * e+ 3+\nO s 1+ 3+\n"]
+
+
+def use_everything(content):
+    graph = bs.read(io.BytesIO(content))
+    for site in bs.find_sites(graph, "r"):
+        bs.read(io.BytesIO(gfa_of(site.subgraph())), paths=True)
+    depths_of(graph)
+    return gfa_of(graph)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_damaged_paths_overlaps_and_tags_give_a_result_or_our_own_error(monkeypatch):
+    monkeypatch.setenv("BUBBLESPQR_JIT", "never")
+    rng, refused, contents = random.Random(0), 0, [text.replace(" ", "\t").encode() for text in DIALECTS]
+    assert all(map(use_everything, contents))
+    for _ in range(300):
+        try:
+            use_everything(mutated(rng, rng.choice(contents)))
+        except bs.BubbleError:
+            refused += 1
+    assert 30 < refused < 270

@@ -247,10 +247,10 @@ def _scan_edge(lines: Lines, count: int, links: Links, tally: Column) -> None:
     _note(links.ids, index, starts[1], stops[1])
     tally[LINKS] += 1
 
-# %% ../../nbs/readers/gfa_records.ipynb #c27cffbc
+# %% ../../nbs/readers/gfa_records.ipynb #2682d928
 @kernel
-def _scan_path(lines: Lines, count: int, loose: bool, paths: Spans, index: int) -> None:
-    if loose and lines.text[lines.starts[0]] == O:
+def _scan_path(lines: Lines, count: int, paths: Spans, index: int) -> None:
+    if lines.text[lines.starts[0]] == O:
         for field in range(3, count):
             if is_tag(lines, field):
                 break
@@ -259,7 +259,7 @@ def _scan_path(lines: Lines, count: int, loose: bool, paths: Spans, index: int) 
         start, stop = (lines.starts[field], lines.stops[field]) if field < count else (0, 0)
         _note(paths, PATH_FIELDS * index + field, start, stop)
 
-# %% ../../nbs/readers/gfa_records.ipynb #dfcca14f
+# %% ../../nbs/readers/gfa_records.ipynb #1efe9aa6
 @kernel
 def split_record(lines: Lines, gap: int) -> tuple[int, int, bool]:
     "As `split_line`, for a line of GFA, and also whether splitting was loose."
@@ -291,7 +291,7 @@ def _scan_record(lines: Lines, count: int, loose: bool, gap: int, records: Recor
         if fault == FINE:
             _scan_edge(lines, count, records.links, tally)
     elif letter in (P, W, O, Z, Q, J, H):
-        _scan_path(lines, count, loose, records.paths, tally[PATHS])
+        _scan_path(lines, count, records.paths, tally[PATHS])
         tally[PATHS] += 1
     tally[letter] += 1
     return fault, field

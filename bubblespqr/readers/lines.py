@@ -151,7 +151,7 @@ def number_in(text: Column, start: int, stop: int) -> int:
         number = 10 * number + (text[place] - ZERO)
     return number
 
-# %% ../../nbs/readers/lines.ipynb #a4a7bca7
+# %% ../../nbs/readers/lines.ipynb #0bffd07b
 T = TypeVar("T")
 MAX_THREADS = 8  # absorbing cannot keep up with more
 READ_AHEAD = 16 << 20
@@ -162,7 +162,7 @@ def parse_chunks(pieces: Iterator[Chunk], scan: Callable[[Chunk], T], absorb: Ca
     "Do `absorb(scan(chunk))` for each chunk."
     for chunk in pieces:
         absorb(scan(chunk))
-        if threads > 1 and compiles(chunk.size):
+        if threads > 1 and (chunk.end > 2 << 20 or compiles(chunk.size)):
             return _parse_on_threads(pieces, scan, absorb, min(threads, MAX_THREADS))
 
 

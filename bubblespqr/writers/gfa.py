@@ -168,7 +168,7 @@ def _path_chunks(graph: Graph, paths: Paths) -> Iterator[bytes]:
         yield from in_chunks(len(walk.steps), partial(put_steps, graph.names, walk.steps, separators))
         yield b"\t" + _joints(walk) + (b"\tTP:Z:circular\n" if path.is_circular else b"\n")
 
-# %% ../../nbs/writers/gfa.ipynb #3269128b
+# %% ../../nbs/writers/gfa.ipynb #9c0074e0
 def _check_segment_names(graph: Graph) -> None:
     check_names(graph, bytes(range(32)), "GFA")
     text, offsets = graph.names
@@ -182,6 +182,13 @@ def _check_segment_names(graph: Graph) -> None:
                       stacklevel=2)
 
 
+def _check_overlaps(genome: Genome) -> None:
+    text, offsets = genome.overlaps
+    if genome.has_overlaps and (offsets[1:] == offsets[:-1]).any() and not np.isin(text, list(b"123456789")).any():
+        warnings.warn("some overlaps are unknown and none is above 0, so the result will be read as having none",
+                      stacklevel=2)
+
+
 def _header(paths: Paths) -> bytes:
     has_jumps = any(len(paths.first_steps(path)) > 1 for path in range(len(paths)))
     references = f"\tRS:Z:{' '.join(paths.reference_samples)}" * bool(paths.reference_samples)
@@ -192,7 +199,8 @@ def gfa_chunks(graph: Graph, genome: Genome | None = None) -> Iterator[bytes]:
     "`graph` as GFA, with its own genome unless another is given."
     genome = genome or graph.genome
     _check_segment_names(graph)
-    genome.load("lengths", "sequences", "coordinates", "overlaps", "paths")
+    genome.load("lengths", "sequences", "coordinates", "overlaps", "has_overlaps", "paths")
+    _check_overlaps(genome)
     yield _header(genome.paths)
     segments = _Segments(graph.names, genome.sequences, genome.lengths, genome.coordinates, genome.segment_tags)
     put_segments = run(_put_segments, graph.size // 2 + len(genome.sequences.text) // 200)
