@@ -1540,6 +1540,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                            'bubblespqr/runtime/patience.py'),
                                              'bubblespqr.runtime.patience.announce': ( 'runtime/patience.html#announce',
                                                                                        'bubblespqr/runtime/patience.py'),
+                                             'bubblespqr.runtime.patience.give_up': ( 'runtime/patience.html#give_up',
+                                                                                      'bubblespqr/runtime/patience.py'),
                                              'bubblespqr.runtime.patience.has_run_out': ( 'runtime/patience.html#has_run_out',
                                                                                           'bubblespqr/runtime/patience.py'),
                                              'bubblespqr.runtime.patience.interpreting': ( 'runtime/patience.html#interpreting',

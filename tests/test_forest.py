@@ -10,7 +10,7 @@ from support import all_bidirected
 import bubblespqr as bs
 from bubblespqr.snarls import snarl_findings
 from bubblespqr.spqr.findings import origin_of
-from bubblespqr.spqr.forest import RenumberedForest
+from bubblespqr.spqr.forest import RenumberedForest, over_blocks
 from bubblespqr.spqr.tree import P, R, S, poles_of
 
 
@@ -152,3 +152,16 @@ def test_deep_and_wide_blocks(shape):
     kinds = Counter(bs.spqr_forest(bs.Graph.from_arcs(arcs)).tree.kind.tolist())
     expected = {"cycle": [1, 0, 0], "fan": [size - 1, size - 2, 0], "wheel": [0, 0, 1]}
     assert [kinds[S], kinds[P], kinds[R]] == expected[shape]
+
+
+@pytest.mark.parametrize("count", [2, 64])
+def test_the_forest_does_not_depend_on_the_threads(count, jit, monkeypatch):
+    "The graphs all hang from one vertex, so that different shares meet there."
+    graph = bs.Graph.from_edges([side if side[:-1] == "v0" else f"{seed}.{side}" for side in edge]
+                                for seed in range(200) for edge in bs.random_graph(seed, 12).edges())
+    expected = [each.tolist() for each in bs.spqr_forest(graph).tree]
+    monkeypatch.setattr("bubblespqr.runtime.threads.LIGHTEST_SHARE", 5)
+    with bs.using_threads(count):
+        forest = bs.spqr_forest(graph)
+        assert len(over_blocks(forest, lambda share: share)) > 2 * count
+    assert [each.tolist() for each in forest.tree] == expected

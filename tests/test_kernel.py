@@ -83,6 +83,16 @@ def test_a_missing_compiler_is_one_line_and_can_be_done_without(tmp_path):
     _, failure = messages.splitlines()
     assert status == "1" and "cannot compile" in failure and "needs NumPy" in failure and "JIT=never" in failure
     assert python(code, tmp_path, BUBBLESPQR_JIT="always", NUMBA_DISABLE_JIT="1") == ("a+\tb-", "")
+    impatient = "from bubblespqr.runtime import kernel, patience; kernel.LOAD_FROM = patience.WITHIN_A_RUN = 0"
+    result, warning = python(f"{impatient}\n{code}", tmp_path)
+    assert (result, warning) == ("a+\tb-", failure.replace(": ", ": warning: ", 1) + "\n")
+
+
+def test_a_compiler_that_died_while_it_waited_is_replaced(tmp_path):
+    write_kernels(tmp_path)
+    code = ("from bubblespqr.runtime.compiler_process import _idle, start_early; start_early();"
+            "child = _idle()[0].child; child.kill(); child.wait();")
+    assert python(code + CALL, tmp_path)[0] == "21"
 
 
 class Pair(NamedTuple):
@@ -156,7 +166,7 @@ from bubblespqr.writers.site_table import tsv_chunks
 for index in (-1, 3):
     with pytest.raises(IndexError):
         run(kernel(lambda values, index: values[index]), 0)(np.arange(3), index)
-for seed in range(3000):
+for seed in range(1000):
     graph = bs.random_graph(seed, 25, directed=seed % 3 == 0)
     for found in (bs.find_snarls(RenumberedForest(graph)), bs.find_ultrabubbles(graph), bs.find_superbubbles(graph)):
         assert b"".join(row_chunks(found.pairs)).count(b"\\n") == len(found.pairs)

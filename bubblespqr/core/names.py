@@ -37,7 +37,7 @@ def name_at(names: Names, index: int) -> str:
     "String number `index`."
     return names.text[names.offsets[index] : names.offsets[index + 1]].tobytes().decode("utf-8", "surrogateescape")
 
-# %% ../../nbs/core/names.ipynb #de23c00c
+# %% ../../nbs/core/names.ipynb #647c7395
 @kernel
 def copy_bytes(source: Column, target: Column) -> None:
     "Fill `target` from the start of `source`."
@@ -57,8 +57,8 @@ def gather_names(text: Column, starts: Column, stops: Column, size: int = 0) -> 
     np.cumsum(stops - starts, out=offsets[1:])
     names = Names(column(offsets[-1], dtype=np.uint8), offsets)
     if len(starts) * 200 < len(names.text):  # long strings are quicker to copy whole
-        pieces = zip(starts.tolist(), stops.tolist(), strict=True)
-        np.concatenate([text[start:stop] for start, stop in pieces], out=names.text)
+        spans = zip(starts.tolist(), stops.tolist(), strict=True)
+        np.concatenate([text[start:stop] for start, stop in spans], out=names.text)
     else:
         run(_copy_spans, max(size, len(names.text) // 40))(text, np.ascontiguousarray(starts, np.int64), names)
     return Names(frozen(names.text), frozen(offsets))

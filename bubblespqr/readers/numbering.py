@@ -13,20 +13,20 @@ import numpy as np
 from ..core.names import Names, NameTable, copy_bytes, fill_keys, fill_slots, find_slot
 from ..runtime.kernel import NONE, Column, column, frozen, kernel, prefetch, run
 
-# %% ../../nbs/readers/numbering.ipynb #f895716d
+# %% ../../nbs/readers/numbering.ipynb #f659c018
 class Growing:
-    "A column that can be extended. Its entries are `room[:count]`."
+    "A column that can be extended. Its elements are `room[:count]`."
 
     def __init__(self, dtype: Any = np.int32) -> None:
         self.room, self.count = column(0, dtype=dtype), 0
 
     @property
     def values(self) -> Column:
-        "The entries, until the next change."
+        "The elements, until the next change."
         return self.room[: self.count]
 
     def reserve(self, extra: int) -> Column:
-        "Make room for `extra` more entries, and return all of the room."
+        "Make room for `extra` more elements, and return all of the room."
         needed = self.count + extra
         if needed > len(self.room):
             length = 4 * needed if needed < 1 << 16 else max(2 * needed, 1 << 24)

@@ -13,10 +13,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-# %% ../../nbs/runtime/cache.ipynb #da31e724
+# %% ../../nbs/runtime/cache.ipynb #fb7c8830
 def cache_folder() -> Path:
     "Where compiled kernels are kept."
-    shared = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    usual = Path(os.sep, os.path.expanduser("~").removeprefix("~"), ".cache")  # for a user with no home, /.cache
+    shared = Path(os.environ.get("XDG_CACHE_HOME") or usual)
     return Path(os.environ.get("BUBBLESPQR_CACHE") or shared / "bubblespqr")
 
 # %% ../../nbs/runtime/cache.ipynb #a198f1d2

@@ -5,8 +5,7 @@
 # %% auto #0
 __all__ = ['compile_recipe', 'serve']
 
-# %% ../../nbs/runtime/compiler.ipynb #358f39a8
-import gc
+# %% ../../nbs/runtime/compiler.ipynb #57e4f943
 import os
 import pickle
 import sys
@@ -64,9 +63,9 @@ def _put(builder: Any, kind: Any, value: Any, words: Iterator[Any]) -> Shape:
     builder.store(builder.bitcast(CONTEXT.cast(builder, value, kind, wide), WORD), next(words))
     return "bool" if isinstance(kind, types.Boolean) else wide.name
 
-# %% ../../nbs/runtime/compiler.ipynb #edefe884
+# %% ../../nbs/runtime/compiler.ipynb #5c3448c8
 def _with_entry(kernel: Any, shapes: tuple[Shape, ...]) -> tuple[Any, Shape]:
-    "One module with the translated `kernel`, its callees and its entry, and the shape of its result."
+    "One module with the translated `kernel`, its callees and its entry point, and the shape of its result."
     library, row = Library(), WORD.as_pointer()
     entry = ir.Function(library.create_ir_module(ENTRY), ir.FunctionType(WORD, [row, row]), ENTRY)
     builder = ir.IRBuilder(entry.append_basic_block())
@@ -83,7 +82,7 @@ def _with_entry(kernel: Any, shapes: tuple[Shape, ...]) -> tuple[Any, Shape]:
     library.add_linking_library(kernel.library)
     return library.linked(), result_shape
 
-# %% ../../nbs/runtime/compiler.ipynb #a1ec2f8b
+# %% ../../nbs/runtime/compiler.ipynb #4e78942f
 def _object_file(module: Any) -> bytes:
     machine = target_machine()
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
@@ -93,7 +92,7 @@ def _object_file(module: Any) -> bytes:
     passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
     passes.getModulePassManager().run(module, passes)
     for each in [*module.functions, *module.global_variables]:
-        if each.is_declaration and not each.name.startswith("llvm."):
+        if each.is_declaration and not each.name.startswith(("llvm.", "mem", "bcmp", "strlen", "wcslen")):
             raise Refused(f"it does more than a kernel may, and needs {each.name}")
     return bytes(machine.emit_object(module))
 
@@ -104,11 +103,11 @@ def compile_recipe(recipe: Recipe, shape: Shape) -> tuple[bytes, Shape]:
     module, result_shape = _with_entry(translate(function_of(recipe), tuple(map(_type_of, shapes))), shapes)
     return _object_file(module), result_shape
 
-# %% ../../nbs/runtime/compiler.ipynb #31bd12f2
+# %% ../../nbs/runtime/compiler.ipynb #b2c8a56c
 def serve() -> None:
     "Answer each pickled recipe and shape on standard input with what `compile_recipe` gives, or with a message."
     requests, answers, sys.stdout = sys.stdin.buffer, sys.stdout.buffer, sys.stderr
-    gc.set_threshold(1_000_000)
+    CONTEXT.refresh()  # numba's tables load now, before the first request is waited for
     while requests.peek(1):  # type: ignore[union-attr]
         try:
             answer: Any = compile_recipe(*pickle.load(requests))

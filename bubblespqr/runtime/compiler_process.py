@@ -19,7 +19,7 @@ from typing import Any
 from .errors import BubbleError, printable
 from .recipe import Recipe, Shape, is_checked
 
-# %% ../../nbs/runtime/compiler_process.ipynb #bcdb6ddb
+# %% ../../nbs/runtime/compiler_process.ipynb #8cc7cd20
 def _environment() -> dict[str, str]:
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
     package_folder = os.path.dirname(sys.modules["bubblespqr"].__path__[0])
@@ -29,8 +29,7 @@ def _environment() -> dict[str, str]:
                         "NUMBA_CPU_NAME": "generic"}
 
 
-_PROGRAM = """import gc; gc.set_threshold(1_000_000)
-from bubblespqr.runtime.compiler import CONTEXT, serve; CONTEXT.refresh(); serve()"""
+_PROGRAM = "import gc; gc.set_threshold(1_000_000); from bubblespqr.runtime.compiler import serve; serve()"
 
 
 class _Process:
@@ -62,7 +61,7 @@ class _Process:
                 with suppress(OSError):
                     stream.close()
 
-# %% ../../nbs/runtime/compiler_process.ipynb #19e45f28
+# %% ../../nbs/runtime/compiler_process.ipynb #803a1203
 _pools: dict[tuple[int, bool], list[_Process]] = {}
 
 
@@ -81,7 +80,9 @@ def compile_elsewhere(name: str, recipe: Recipe, shape: Shape) -> tuple[bytes, S
     "The object file of the kernel `name`, and the shape of its result."
     idle, process, answer = _idle(), None, None
     with suppress(IndexError):
-        process = idle.pop()
+        while (waiting := idle.pop()).child.poll() is not None:
+            waiting.close()
+        process = waiting
     try:
         process = process or _Process()
         answer = process.ask((recipe, shape))

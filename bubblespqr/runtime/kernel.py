@@ -78,7 +78,7 @@ def compiles(size: int) -> bool:
     mode = _mode()
     return mode == "always" or (mode == "auto" and size >= COMPILE_FROM)
 
-# %% ../../nbs/runtime/kernel.ipynb #69bf348d
+# %% ../../nbs/runtime/kernel.ipynb #84729897
 P = ParamSpec("P")
 R = TypeVar("R")
 
@@ -93,8 +93,13 @@ def _call(function: Callable[..., Any], size: int, arguments: tuple[Any, ...]) -
     def may_compile() -> bool:
         return patience.announce() if compiles(size) else patience.has_run_out(size / COMPILE_FROM)
 
-    if code := machine_code.find(function, arguments, may_compile):
-        return code()
+    try:
+        if code := machine_code.find(function, arguments, may_compile):
+            return code()
+    except BubbleError as failure:
+        if compiles(size):
+            raise
+        patience.give_up(failure)
     with patience.interpreting():
         return function(*_as_views(arguments))
 

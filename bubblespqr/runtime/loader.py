@@ -77,12 +77,12 @@ def _place_symbols(sections: list[_Section], starts: dict[int, int], image: byte
             symbols.append((name, starts.get(section, 0) + offset))
     return symbols
 
-# %% ../../nbs/runtime/loader.ipynb #d26d132c
+# %% ../../nbs/runtime/loader.ipynb #9ae46bff
 _DISTANCES = 2, 4
 
 
 def _link(code: bytes) -> tuple[bytearray, int]:
-    "The image of an object file, and the place of the entry in it."
+    "The image of an object file, and the place of the entry point in it."
     sections, starts, image = _sections(code), {}, bytearray()
     for number, section in enumerate(sections):
         if section.flags & _WRITABLE:
@@ -113,12 +113,12 @@ def _load_directly(code: bytes) -> tuple[int, Any]:
         raise OSError(ctypes.get_errno(), "this system does not let a program make machine code")
     return start + entry, memory
 
-# %% ../../nbs/runtime/loader.ipynb #c87a0853
+# %% ../../nbs/runtime/loader.ipynb #2ff2520e
 _Entry = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_void_p)
 
 
 def load(code: bytes) -> Callable[[Any, Any], int]:
-    "The entry of an object file from the compiler, as a function of the addresses of two rows of words."
+    "The entry point of an object file from the compiler, as a function of the addresses of two rows of words."
     loaded = None
     if LOADS_DIRECTLY:
         with suppress(NotImplementedError):

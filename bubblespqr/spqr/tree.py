@@ -82,28 +82,28 @@ def share_of(tree: Tree, blocks: range) -> Share:
     first, stop = first_node(tree, blocks.start), first_node(tree, blocks.stop)
     return Share(blocks.start, blocks.stop, first, stop, int(tree.offsets[stop] - tree.offsets[first]) + 1)
 
-# %% ../../nbs/spqr/tree.ipynb #61b0e126
+# %% ../../nbs/spqr/tree.ipynb #cfef68fb
 @kernel
-def _append(tree: Tree, nodes_before: int, blocks_before: int, piece: Tree) -> None:
+def _append(tree: Tree, nodes_before: int, blocks_before: int, part: Tree) -> None:
     members_before = tree.offsets[nodes_before]
-    for old, parent in enumerate(piece.parent):
+    for old, parent in enumerate(part.parent):
         node = nodes_before + old
-        tree.kind[node] = piece.kind[old]
+        tree.kind[node] = part.kind[old]
         tree.parent[node] = NONE if parent == NONE else nodes_before + parent
-        tree.poles[2 * node], tree.poles[2 * node + 1] = piece.poles[2 * old], piece.poles[2 * old + 1]
-        tree.offsets[node + 1] = members_before + piece.offsets[old + 1]
-    for slot, edge in enumerate(piece.members):
+        tree.poles[2 * node], tree.poles[2 * node + 1] = part.poles[2 * old], part.poles[2 * old + 1]
+        tree.offsets[node + 1] = members_before + part.offsets[old + 1]
+    for slot, edge in enumerate(part.members):
         tree.members[members_before + slot] = edge if edge < 0 else 2 * nodes_before + edge
-    for block, root in enumerate(piece.root):
+    for block, root in enumerate(part.root):
         tree.root[blocks_before + block] = nodes_before + root
 
 
-def joined(pieces: Iterable[Tree], edge_count: int, block_count: int) -> Tree:
-    "One forest from the trimmed `pieces`, which have `block_count` blocks and at most `edge_count` edges together."
+def joined(parts: Iterable[Tree], edge_count: int, block_count: int) -> Tree:
+    "One forest from the trimmed `parts`, which have `block_count` blocks and at most `edge_count` edges together."
     tree, nodes, blocks = empty_tree(edge_count, block_count), 0, 0
-    for piece in pieces:
-        if len(piece.root) == block_count:
-            return piece
-        run(_append, edge_count)(tree, nodes, blocks, piece)
-        nodes, blocks = nodes + len(piece.kind), blocks + len(piece.root)
+    for part in parts:
+        if len(part.root) == block_count:
+            return part
+        run(_append, edge_count)(tree, nodes, blocks, part)
+        nodes, blocks = nodes + len(part.kind), blocks + len(part.root)
     return trimmed(tree, nodes)
