@@ -17,13 +17,13 @@ from ..variants.find import sites_for
 from ..writers.allele_table import allele_fasta_chunks, allele_tsv_chunks
 from ..writers.vcf import variant_vcf_chunks
 
-# %% ../../nbs/cli/variant_command.ipynb #4c71d9f9
+# %% ../../nbs/cli/variant_command.ipynb #c928bd06
 def variants(input: Input, reference: Sequence[str] | None = None, format: str = "vcf",
              **options: Any) -> Iterator[bytes]:
     "The variants of a graph. The `options` are those of `find_variants`."
     graph = input.read(lengths=True, coordinates=True, paths=True, sequences=True)
     with progress("finding sites"):
-        engine = Engine(sites_for(graph, reference), Options(**options), needs_bases=format != "tsv")
+        engine = Engine(sites_for(graph, reference), Options(**options), needs_bases=format != "tsv", owns_graph=True)
     if format == "vcf":
         yield from variant_vcf_chunks(engine)
     else:

@@ -197,12 +197,12 @@ def _settle_first_row(numbering: Numbering, ends: Column, format: str | None, sp
                           f"{name_count} and {arc_count} here, not '{printable(' '.join(words))}'")
     return False, ""
 
-# %% ../../nbs/readers/edge_list.ipynb #d26a9d5c
+# %% ../../nbs/readers/edge_list.ipynb #a9de6378
 def read_edge_list(blocks: Blocks, source: str, format: str | None, threads: int) -> Parsed:
     "Parse `blocks` as an edge list. `format` is 'edges', 'graph', or None for either."
     blocks, separator = _without_preamble(blocks)
-    numbering, collected, pieces = Numbering(), Growing(), chunks(blocks, source)
-    first, row = next(((each, row) for each in pieces if (row := FIRST_ROW.search(each.content))), (None, None))
+    numbering, collected, parts = Numbering(), Growing(), chunks(blocks, source)
+    first, row = next(((each, row) for each in parts if (row := FIRST_ROW.search(each.content))), (None, None))
     if not first or not row:
         return Parsed(numbering.names.values, collected.values, None, [])
 
@@ -215,7 +215,7 @@ def read_edge_list(blocks: Blocks, source: str, format: str | None, threads: int
 
     separator = separator or separator_of(row[0])
     layout, notes = _header(row[0], separator) or _Layout(separator), []
-    parse_chunks(chain([first], pieces), lambda chunk: _scan(chunk, layout), absorb, threads)
+    parse_chunks(chain([first], parts), lambda chunk: _scan(chunk, layout), absorb, threads)
     names, ends = numbering.names.values, collected.values
     if len(ends):
         place = f"{source}, line {first.line_at(row.start())}"

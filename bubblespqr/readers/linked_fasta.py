@@ -21,7 +21,7 @@ from .source import Blocks
 from ..runtime.errors import BubbleError, printable
 from ..runtime.kernel import NONE, Column, column, frozen, kernel, run
 
-# %% ../../nbs/readers/linked_fasta.ipynb #1c940168
+# %% ../../nbs/readers/linked_fasta.ipynb #2a816d37
 class _Steps(NamedTuple):
     starts: Column  # of the name in the text
     stops: Column
@@ -29,7 +29,7 @@ class _Steps(NamedTuple):
 
 
 class _Found(NamedTuple):
-    "What a chunk holds. The columns from `lines` on have an entry for each record."
+    "What a chunk holds. The columns from `lines` on have an element for each record."
 
     declared: _Steps
     linked: _Steps

@@ -87,14 +87,15 @@ def _add_listed(found: WalkSet, listed: GraphWalks, places: Column) -> None:
 def _components(graph: Graph) -> Column:
     return classes(graph.vertex_count, (graph.ends[0::2] >> 1, graph.ends[1::2] >> 1))[0]
 
-# %% ../../nbs/variants/calling.ipynb #324ddf77
+# %% ../../nbs/variants/calling.ipynb #0bbd4552
 class Engine:
-    "The variants of some sites. `batches` makes them, and fills in `coverage` on the way."
+    """The variants of some sites. `batches` makes them, and fills in `coverage` on the way. If it `owns_graph`, it
+    lets go of the steps of the paths when it has read them all, since a GBWT is a graph's largest part."""
 
-    def __init__(self, sites: Sites, options: Options, needs_bases: bool) -> None:
+    def __init__(self, sites: Sites, options: Options, needs_bases: bool, owns_graph: bool = False) -> None:
         graph, contigs = sites.graph, sites.reference.contigs
         self.sites, self.options, self.speller = sites, options, speller_of(graph, needs_bases)
-        self.paths, self.coverage = graph.genome.paths, Coverage()
+        self.paths, self.owns_graph, self.coverage = graph.genome.paths, owns_graph, Coverage()
         self.region = None if options.region is None else parse_region(contigs, options.region)
         self.contigs = _short_names(contigs) if options.short_names else contigs
         self.haplotypes = choose_haplotypes(self.paths, sites.reference, options.exclude if contigs else "*",
@@ -147,8 +148,11 @@ class Engine:
         cuts = choose_cuts(self.sites, guide, is_closing, None if self.region is None else places.first[records.place])
         job = Gathering(self.sites, cuts, self.haplotypes.of_path, len(self.haplotypes.names), is_here, self.adjacency,
                         self.size)
-        found, tally = match(job, self.speller, guide, places, gather(job, steps, numbers))
-        del guide, cuts, job
+        subpaths = gather(job, steps, numbers)
+        if self.owns_graph and contigs.stop == len(self.contigs):
+            del self.paths.store
+        found, tally = match(job, self.speller, guide, places, subpaths)
+        del guide, cuts, job, subpaths
         fates = Fates(*(column(len(records.place), 0) for _ in Fates._fields))
         yield from self._finish(found, places, records, fates, column(len(places.site), 0, np.bool_))
         self.coverage += coverage_of(tally, records.place, fates.fate, self.rules.top_level)

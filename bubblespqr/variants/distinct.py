@@ -6,13 +6,13 @@
 __all__ = ['WALKS', 'STEPS', 'WalkSet', 'pooled', 'step_at', 'find_or_add', 'carriers_of', 'add_carrier', 'pool_with',
            'GrowingWalks']
 
-# %% ../../nbs/variants/distinct.ipynb #8437633e
+# %% ../../nbs/variants/distinct.ipynb #8f5b531a
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..runtime.kernel import NONE, Column, column, kernel
-from .spill import Spill
+from .spill import MOST_IN_MEMORY, Spill
 
 # %% ../../nbs/variants/distinct.ipynb #a1e51f52
 class WalkSet(NamedTuple):
@@ -89,11 +89,11 @@ def add_carrier(walks: WalkSet, walk: int, haplotype: int) -> None:
     "Note that `haplotype` takes `walk`."
     walks.carriers[walk * walks.width + (haplotype >> 5)] |= 1 << (haplotype & 31)
 
-# %% ../../nbs/variants/distinct.ipynb #63295c3f
+# %% ../../nbs/variants/distinct.ipynb #4a8b801a
 def pool_with(steps: Column) -> Spill:
     "A pool that begins with `steps`."
     pool = Spill(np.int32)
-    pool.reserve(len(steps))[: len(steps)] = steps
+    pool.reserve(max(len(steps), min(16 * len(steps), MOST_IN_MEMORY // 4)))[: len(steps)] = steps  # room to grow
     return pool
 
 

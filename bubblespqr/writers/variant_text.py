@@ -56,16 +56,19 @@ def put_site(out: Column, at: int, names: Names, tree: Tree, site: int) -> int:
     "Put the id of a site."
     return put_step(out, put_step(out, at, names, tree.start[site]), names, tree.end[site] ^ 1)
 
-# %% ../../nbs/writers/variant_text.ipynb #371f09c8
+# %% ../../nbs/writers/variant_text.ipynb #c3beaa7f
 def batch_chunks(header: bytes, batches: Iterable[Batch], put: Callable[[Batch, Column], int]) -> Iterator[bytes]:
     "The `header` and the text of each batch. `put` writes that text to a column, and returns its length."
-    def text_of(batch: Batch) -> bytes:
+    def text_of(batch: Batch) -> Column:
         alleles = batch.alleles
         guess = 3 * len(alleles.genotypes) + len(alleles.bases.text) + 12 * len(alleles.steps) + 80 * len(alleles.type)
         out = column(guess, dtype=np.uint8)
         if (length := put(batch, out)) > guess:
             put(batch, out := column(length, dtype=np.uint8))
-        return out[:length].tobytes()
+        return out[:length]
 
-    chunks = side_by_side(text_of, batches)
+    def copied(text: Column, size: int = 1 << 20) -> Iterator[bytes]:
+        return (text[start : start + size].tobytes() for start in range(0, len(text), size))
+
+    chunks = chain.from_iterable(map(copied, side_by_side(text_of, batches)))
     yield from chain([header], list(islice(chunks, 1)), chunks)
