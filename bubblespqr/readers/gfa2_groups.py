@@ -28,7 +28,7 @@ class Meanings(NamedTuple):
 
 # %% ../../nbs/readers/gfa2_groups.ipynb #525ca80e
 def _spell_out(items: Column, meanings: Meanings, done: dict[int, Column]) -> Column:
-    pieces: list[Column] = []
+    parts: list[Column] = []
     after_edge = False
     for item in items.tolist():
         link, path = (item >> 1) - meanings.first_link, (item >> 1) - meanings.first_path
@@ -37,12 +37,12 @@ def _spell_out(items: Column, meanings: Meanings, done: dict[int, Column]) -> Co
         else:
             steps = done[path] if path >= 0 else np.array([item & ~1])
         steps = steps[::-1] ^ 1 if item & 1 else steps
-        if (after_edge or link >= 0) and pieces and len(steps) and pieces[-1][-1] == steps[0]:
+        if (after_edge or link >= 0) and parts and len(steps) and parts[-1][-1] == steps[0]:
             steps = steps[1:]
         if len(steps):
-            pieces.append(steps)
+            parts.append(steps)
         after_edge = link >= 0
-    return np.concatenate([column(0), *pieces], dtype=np.int32)
+    return np.concatenate([column(0), *parts], dtype=np.int32)
 
 # %% ../../nbs/readers/gfa2_groups.ipynb #deb54738
 def expand_group(path: int, meanings: Meanings) -> Column:

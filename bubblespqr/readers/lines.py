@@ -72,7 +72,7 @@ def _whole_lines(blocks: Blocks, unwanted: re.Pattern[bytes]) -> Iterator[tuple[
             yield content, position - len(held[0])
         elif not dropping:
             held.append(block)
-            if start := unwanted.match(b"".join(piece[:16] for piece in held[:16])):
+            if start := unwanted.match(b"".join(part[:16] for part in held[:16])):
                 held, dropping = [start[0], b"\0" if any(map(_has_control_byte, held)) else b""], True
     if any(held):
         yield b"".join([*held, b"\n"]), position + 1
@@ -157,16 +157,16 @@ MAX_THREADS = 8  # absorbing cannot keep up with more
 READ_AHEAD = 16 << 20
 
 
-def parse_chunks(pieces: Iterator[Chunk], scan: Callable[[Chunk], T], absorb: Callable[[T], None],
+def parse_chunks(unread: Iterator[Chunk], scan: Callable[[Chunk], T], absorb: Callable[[T], None],
                  threads: int) -> None:
     "Do `absorb(scan(chunk))` for each chunk."
-    for chunk in pieces:
+    for chunk in unread:
         absorb(scan(chunk))
         if threads > 1 and (chunk.end > 2 << 20 or compiles(chunk.size)):
-            return _parse_on_threads(pieces, scan, absorb, min(threads, MAX_THREADS))
+            return _parse_on_threads(unread, scan, absorb, min(threads, MAX_THREADS))
 
 
-def _parse_on_threads(pieces: Iterator[Chunk], scan: Callable[[Chunk], T], absorb: Callable[[T], None],
+def _parse_on_threads(unread: Iterator[Chunk], scan: Callable[[Chunk], T], absorb: Callable[[T], None],
                       threads: int) -> None:
     from concurrent.futures import Future, ThreadPoolExecutor
 
@@ -181,7 +181,7 @@ def _parse_on_threads(pieces: Iterator[Chunk], scan: Callable[[Chunk], T], absor
     pending: deque[tuple[Future[None], int]] = deque()
     with ThreadPoolExecutor(threads) as pool:
         try:
-            for chunk in pieces:
+            for chunk in unread:
                 pending.append((pool.submit(parse, chunk, pending[-1][0] if pending else None), len(chunk.content)))
                 while len(pending) > 2 * threads or sum(length for _, length in pending) > READ_AHEAD:
                     pending.popleft()[0].result()

@@ -225,7 +225,7 @@ def _without_trivial(tree: Tree, innermost: Column, measures: Measures) -> tuple
 
 
 def _snarls_and_ultrabubbles(forest: Forest) -> tuple[Bubbles, Column]:
-    "All snarls, and the inward sides of all ultrabubbles, which are the closed channels of Lemma 4.5."
+    "All snarls, and the inward sides of all ultrabubbles, which are the minimal channels of Lemma 4.5."
     return find_snarls(forest), np.flatnonzero(minimal_channels(forest) != NONE).astype(np.int32)
 
 # %% ../../nbs/sites/find.ipynb #66807f12
