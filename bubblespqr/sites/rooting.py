@@ -148,7 +148,26 @@ def _find_heaviest_rings(names: Names, cactus: Cactus, nets: _Nets, rings: _Ring
                                           rings.weight[best], rings.first_named[best]):
                 heaviest[component] = ring
 
-# %% ../../nbs/sites/rooting.ipynb #19f50c95
+# %% ../../nbs/sites/rooting.ipynb #9a61f476
+def _winners(rings: _Rings, heaviest: Column, component: Column, weight: Column, bonus: int) -> tuple[Column, Column]:
+    "For the heaviest paths, given by `component` and `weight`, whether each is a root. And the rings that are roots."
+    rival = heaviest[component]
+    path_wins = (rival == NONE) | (weight >= bonus) | (weight >= rings.weight[rival])
+    ring_wins = heaviest != NONE
+    ring_wins[component[path_wins]] = False
+    return path_wins, heaviest[ring_wins]
+
+
+def _leading_away(cactus: Cactus, nets: _Nets, cut_sides: Column, vertices: Column) -> Column:
+    "The far sides of the cut segments that lead out of the sign-cut graphs of `vertices`."
+    has_root = column(cactus.net_count, 0, np.bool_)
+    has_root[nets.sign_cut_graph[cactus.net[2 * vertices]]] = True
+    sides = np.concatenate([cut_sides, cut_sides ^ 1])
+    sign_cut_graph = nets.sign_cut_graph[cactus.net[sides]]
+    near_sides: Column = sides[has_root[sign_cut_graph]]
+    return near_sides ^ 1
+
+# %% ../../nbs/sites/rooting.ipynb #e9ccaccc
 def _choose_roots(graph: Graph, cactus: Cactus, ultrabubbles: Column, weights: Column, bonus: int, paths: _Paths,
                   starts: Column) -> tuple[Column, Column]:
     "The starts of the paths that are roots, and the rings that are roots."
@@ -158,14 +177,9 @@ def _choose_roots(graph: Graph, cactus: Cactus, ultrabubbles: Column, weights: C
     run(_weigh_rings, graph.size)(graph.names, cactus, nets, weights, rings)
     run(_find_heaviest_rings, graph.size)(graph.names, cactus, nets, rings, heaviest)
     component, path_weight = nets.component[cactus.net[starts]], paths.weight[starts >> 1]
-    rival = heaviest[component]
-    path_wins = (rival == NONE) | (path_weight >= bonus) | (path_weight >= rings.weight[rival])
-    heaviest[component[path_wins]] = NONE
-    root_rings = heaviest[heaviest != NONE]
+    path_wins, root_rings = _winners(rings, heaviest, component, path_weight, bonus)
     if not path_wins.all():
-        has_root, sides = column(cactus.net_count, 0, np.bool_), np.concatenate([cut_sides, cut_sides ^ 1])
-        has_root[nets.sign_cut_graph[cactus.net[2 * rings.first_named[root_rings]]]] = True
-        away = sides[has_root[nets.sign_cut_graph[cactus.net[sides]]]] ^ 1
+        away = _leading_away(cactus, nets, cut_sides, rings.first_named[root_rings])
         run(_find_paths, graph.size)(graph.names, cactus, weights, away, paths)
     return starts[path_wins], root_rings
 
