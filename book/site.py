@@ -29,7 +29,7 @@ def _lift_heading(page: str, notebook: Notebook) -> list[str]:
         return [f"{page}: a notebook starts with '# Title' and '> summary'"]
     front = heading.groupdict()
     if page[0].isdigit() and not front["title"][0].isdigit():
-        front["title"] = f"{int(page[:2])}. {front['title']}"
+        front["title"] = f"{page.split('_')[0].lstrip('0')}. {front['title']}"
     notebook.cells[0].source = notebook.cells[0].source[heading.end() :]
     notebook.cells.insert(0, mk_cell(f"---\n{yaml.safe_dump(front)}---\n", "raw"))
     return []

@@ -1,6 +1,7 @@
 """A folded site has the true shape of the site, and its card tells who goes where."""
 import io
 import re
+import weakref
 from xml.etree import ElementTree
 
 import pytest
@@ -95,6 +96,23 @@ def test_the_bases_of_an_allele_lie_between_the_boundaries(sequences, overlap, e
     gfa += "".join(f"L\t{u}\t+\t{v}\t+\t{overlap}\n" for u, v in ["sa", "sb", "at", "bt"])
     sites = bs.find_sites(bs.read(io.StringIO(gfa + "P\tp\ts+,a+,t+\t*\nP\tq\tt-,b-,s-\t*\n")))
     assert [(allele.length, allele.sequence) for allele in sites[">s>t"].alleles()] == expected
+
+
+def test_the_paths_are_never_all_held(monkeypatch):
+    graph = bs.read(io.StringIO(DIAMOND + "".join(f"P\tp{number}\ts+,a+,t+\t*\n" for number in range(50))))
+    paths, fetched, held = graph.genome.paths, [], []
+    fetch = paths.walk
+
+    def watched(number):
+        walk = fetch(number)
+        steps = walk.steps.copy()
+        fetched.append(weakref.ref(steps))
+        held.append(sum(each() is not None for each in fetched))
+        return walk._replace(steps=steps)
+
+    monkeypatch.setattr(paths, "walk", watched)
+    assert "50 haplotypes" in card_of(bs.find_sites(graph), ">s>t")
+    assert len(fetched) == 50 and max(held) <= 4
 
 
 def test_a_step_along_no_link_is_marked():

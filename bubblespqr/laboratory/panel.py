@@ -67,7 +67,7 @@ def figure(heading: str, picture: Picture) -> str:
     "`picture` under a `heading`."
     return tag("section", tag("p", tag("b", escape(heading))), scrolled(picture), aria_label=heading)
 
-# %% ../../nbs/laboratory/panel.ipynb #45c15cf5
+# %% ../../nbs/laboratory/panel.ipynb #519f0a8e
 class Panel:
     "One tab of the laboratory."
 
@@ -125,7 +125,7 @@ class Panel:
 
     def on_enter(self, box: Any, change: Callable[[], object]) -> Any:
         "The text `box`, set up to call `change` at each Enter, even if the text is the same, and to show the result."
-        box.on_msg(lambda _, message, __: message.get("event") == "submit" and self.act(change))
+        box.on_msg(lambda _, message, __: self.act(change) if message.get("event") == "submit" else None)
         return box
 
     def button(self, text: str, change: Callable[[], object]) -> Any:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['ROWS_PER_PAGE', 'LONG_PATHS', 'NEAR', 'SitesPanel']
 
-# %% ../../nbs/laboratory/sites_tab.ipynb #e95409ab
+# %% ../../nbs/laboratory/sites_tab.ipynb #ee52a930
 from collections.abc import Callable
 
 import ipywidgets
@@ -19,7 +19,7 @@ from ..sites.find import Site, Sites
 from ..sites.region import parse_region
 from ..view.overview import overview
 from ..view.picture import escape, scrolled, table, tag
-from ..view.site_card import Cards, site_link
+from ..view.site_card import LEGEND, Cards, site_link
 from ..view.summary import SITE_HEAD, site_cells
 
 # %% ../../nbs/laboratory/sites_tab.ipynb #4a9f89e6
@@ -31,7 +31,7 @@ def _sites_table(sites: Sites, rows: Column) -> str:
     lines = ([site_link(row, first), *map(escape, rest)] for row, (first, *rest) in cells.items())
     return table(SITE_HEAD, lines, aria_label="Sites") if cells else ""
 
-# %% ../../nbs/laboratory/sites_tab.ipynb #a94475f5
+# %% ../../nbs/laboratory/sites_tab.ipynb #78497e75
 def _is_segment(sites: Sites, name: str) -> bool:
     try:
         sites.graph.vertex(name)
@@ -75,7 +75,7 @@ class SitesPanel(Panel):
     def go_to(self, place: str) -> None:
         "Open or list what `place` names, or the top level if it is empty."
         sites = self._sites
-        if not place or (place[0] in "<>" and place in sites):
+        if not place or (place[0] in "<>" and place in sites):  # type: ignore[comparison-overlap]  # it takes ids too
             self._open(sites[place] if place else None)
         elif _is_segment(sites, place):
             self._open(sites.site_of(place))
@@ -114,4 +114,4 @@ class SitesPanel(Panel):
         rows = self._page()
         text = f"Sites {self._start + 1:,} to {self._start + len(rows):,} of {len(self._rows):,} {self._where}."
         listing = paragraph(text if len(rows) else f"There are no sites {self._where}.", aria_label="List")
-        return scrolled(self._shown) + self._card + listing + _sites_table(self._sites, rows)
+        return scrolled(self._shown) + paragraph(LEGEND) + self._card + listing + _sites_table(self._sites, rows)

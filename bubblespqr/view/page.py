@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['LOCUS', 'LISTED', 'DRAWN', 'page_of']
 
-# %% ../../nbs/view/page.ipynb #52f11f01
+# %% ../../nbs/view/page.ipynb #fb3a3552
 import json
 import re
 from contextlib import suppress
@@ -24,7 +24,7 @@ from .excerpt import is_small
 from .overview import overview
 from .picture import GREY, escape, scrolled, table, tag
 from .plots import bar_chart, in_ranges
-from .site_card import CARD_SCRIPT, CARD_STYLE, Cards
+from .site_card import CARD_SCRIPT, CARD_STYLE, LEGEND, Cards
 from .summary import SITE_HEAD, site_cells
 from ..witnesses.surroundings import Surroundings
 
@@ -62,7 +62,7 @@ def _whole_graph(sites: Sites) -> str:
             return tag("h2", "The graph") + scrolled(draw(sites.graph))
     return ""
 
-# %% ../../nbs/view/page.ipynb #27f37ee8
+# %% ../../nbs/view/page.ipynb #feadb07b
 def _data(sites: Sites, rows: Column) -> str:
     number_of = {contig: number for number, contig in enumerate(sites.reference.contigs)}
     listed = [{"row": site.row, "chain": site.chain, "cells": site_cells(site),
@@ -79,9 +79,7 @@ def _site_browser(sites: Sites) -> str:
     if len(drawn) < len(rows):
         text += f" The {DRAWN} largest are drawn."
     search = '<input type="search" aria-label="Search" placeholder="chr1:100-900, >1>4 or a kind">'
-    legend = ("Click a bar, a blue box or a site. An edge is as thick as its traffic, blue if the reference takes it, "
-              "and dashed if no path does.")
-    return "".join([tag("h2", "Sites"), scrolled(overview(sites)), tag("p", legend), tag("div", id="card"),
+    return "".join([tag("h2", "Sites"), scrolled(overview(sites)), tag("p", LEGEND), tag("div", id="card"),
                     tag("p", search, tag("output"), ". ", text),
                     tag("div", table(SITE_HEAD, [], id="sites", aria_label="Sites"), class_="rows"),
                     _cards(sites, drawn.tolist()), _data(sites, rows[:LISTED])])
