@@ -26,8 +26,8 @@ def announce() -> bool:
     say_once("compiling for large graphs; later runs reuse the result")
     return True
 
-# %% ../../nbs/runtime/patience.ipynb #d2d566b9
-WITHIN_A_RUN, ACROSS_RUNS = 15.0, 2.0
+# %% ../../nbs/runtime/patience.ipynb #bc52e1f3
+WITHIN_A_RUN, ACROSS_RUNS = 15.0, 1.0
 _TALLY, _BYTES_PER_SECOND = "interpreted", 100
 _seconds_lost = 0.0
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..runtime.kernel import NONE, Column, column, kernel, run
 
-# %% ../../nbs/spqr/tree.ipynb #f0cd8d98
+# %% ../../nbs/spqr/tree.ipynb #67d2fb87
 S, P, R, Q = range(4)
 
 
@@ -30,7 +30,7 @@ class Tree(NamedTuple):
 
 
 def empty_tree(edge_count: int, block_count: int) -> Tree:
-    "Room for any forest of this many edges and blocks (Lemma 1.7). Only what is written takes memory."
+    "Room for any forest of this many edges and blocks (Lemma 1.18). Only what is written takes memory."
     return Tree(column(edge_count, dtype=np.int8), column(edge_count), column(2 * edge_count),
                 column(edge_count + 1, 0), column(3 * edge_count), column(block_count))
 
