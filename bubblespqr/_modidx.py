@@ -152,6 +152,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                         'bubblespqr.cli.options._sites': ('cli/options.html#_sites', 'bubblespqr/cli/options.py'),
                                         'bubblespqr.cli.options._snarls': ('cli/options.html#_snarls', 'bubblespqr/cli/options.py'),
                                         'bubblespqr.cli.options._spqr': ('cli/options.html#_spqr', 'bubblespqr/cli/options.py'),
+                                        'bubblespqr.cli.options._spqr_options': ( 'cli/options.html#_spqr_options',
+                                                                                  'bubblespqr/cli/options.py'),
                                         'bubblespqr.cli.options._spqr_tree': ('cli/options.html#_spqr_tree', 'bubblespqr/cli/options.py'),
                                         'bubblespqr.cli.options._stats': ('cli/options.html#_stats', 'bubblespqr/cli/options.py'),
                                         'bubblespqr.cli.options._superbubbles': ( 'cli/options.html#_superbubbles',

@@ -39,7 +39,7 @@ def _command(name: str, producer: str, summary: str, *examples: str,
 
     return declare
 
-# %% ../../nbs/cli/options.ipynb #e043427d
+# %% ../../nbs/cli/options.ipynb #8c74c3ce
 def _bubble_options(parser: Parser, kind: str) -> None:
     parser.set_defaults(kind=kind)
     parser.add_argument("--count", action="store_true", help="print only the number of bubbles")
@@ -95,17 +95,21 @@ def _feedback_edges(parser: Parser) -> None:
                         help="raise the size limit for graphs that cannot be done in linear time")
 
 
-@_command("spqr", "commands:spqr", "the components, blocks and SPQR trees, in the .spqr format",
-          "graph.gfa -o graph.spqr")
-def _spqr(parser: Parser, version: str = "0.1") -> None:
+def _spqr_options(parser: Parser, version: str) -> None:
     parser.add_argument("--format-version", choices=["0.1", "0.4"], default=version, help=f"default: {version}")
     add_bubblefinder_flags(parser, "spqr")
+
+
+@_command("spqr", "commands:spqr", "the components, blocks and SPQR trees, in the .spqr format",
+          "graph.gfa -o graph.spqr")
+def _spqr(parser: Parser) -> None:
+    _spqr_options(parser, "0.1")
 
 
 @_command("spqr-tree", "commands:spqr", "the SPQR trees in version 0.4 of that format, as BubbleFinder does",
           "-g graph.gfa -o graph.spqr")
 def _spqr_tree(parser: Parser) -> None:
-    _spqr(parser, "0.4")
+    _spqr_options(parser, "0.4")
 
 
 @_command("stats", "site_commands:stats", "a summary of the graph, its blocks, tree nodes and bubbles", "graph.gfa.gz")
