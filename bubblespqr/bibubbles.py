@@ -6,32 +6,11 @@
 __all__ = ['vertices_between', 'is_balanced', 'is_printed_bibubble', 'bibubbles_among', 'bibubbles_by_definition',
            'find_bibubbles']
 
-# %% ../nbs/06d_bibubbles.ipynb #5a46f990
-from typing import NamedTuple
-
-import numpy as np
-
-from .circular import summarise_rings, walks_of
-from .core.bubbles import Bubbles
-from .core.dominators import dominator_tree, neighbors_of
-from .core.graph import Graph, GraphLike, group_by
-from .core.rows import Rows
-from .panbubbles import Across, Insides, insides_by_definition, reached, sides_across
+# %% ../nbs/06d_bibubbles.ipynb #4f61c5bd
+from .panbubbles import Across, reached
 from .preliminaries import opposite, vertex_of
-from .runtime.kernel import NONE, Column, column, kernel, run
-from .runtime.progress import progress
-from .spqr.forest import Forest, spqr_forest
-from bubblespqr.summaries import (
-    Anatomy,
-    Summaries,
-    anatomy_of,
-    flags,
-    no_summaries,
-    summarise_sign_cut_graphs,
-    with_caps,
-)
 
-# %% ../nbs/06d_bibubbles.ipynb #6d89f095
+
 def _arrivals(across: Across, s: str, t: str) -> set[str]:
     stops = (s, opposite(s), t)
     return reached(across, s, stops) - set(stops)
@@ -55,7 +34,16 @@ def is_printed_bibubble(across: Across, s: str, t: str) -> bool:
     return is_balanced(across, s, t) and not any(
         vertices_between(across, end, z) == vertices_between(across, z, end) for z in sides for end in (s, t))
 
-# %% ../nbs/06d_bibubbles.ipynb #76f113ce
+# %% ../nbs/06d_bibubbles.ipynb #2ae3cbe8
+from .panbubbles import sides_across
+
+# %% ../nbs/06d_bibubbles.ipynb #65d900ba
+from .core.graph import Graph
+
+# %% ../nbs/06d_bibubbles.ipynb #1da1c252
+from .panbubbles import Insides, insides_by_definition
+
+
 def bibubbles_among(across: Across, insides: Insides) -> set[frozenset[str]]:
     "The bibubbles of a graph, given the insides of all its separable pairs."
     def is_minimal(s: str, t: str) -> bool:
@@ -70,7 +58,14 @@ def bibubbles_by_definition(graph: Graph) -> set[frozenset[str]]:
     across = sides_across(graph)
     return bibubbles_among(across, insides_by_definition(across))
 
-# %% ../nbs/06d_bibubbles.ipynb #11502a8b
+# %% ../nbs/06d_bibubbles.ipynb #89f36e9d
+from typing import NamedTuple
+
+from .core.dominators import neighbors_of
+from .runtime.kernel import NONE, Column, kernel
+from .summaries import Anatomy
+
+
 class _Tips(NamedTuple):
     is_sound: Column  # per sign-cut graph; false if it has no tip, or was not asked
     blind_tips: Column  # per sign-cut graph: how many of its tips are not capped
@@ -102,7 +97,15 @@ def _spread_caps(anatomy: Anatomy, tips: _Tips, stack: Column) -> None:
                 tips.blind_tips[beyond] -= 1
                 height = _push_if_ready(tips, beyond, stack, height)
 
-# %% ../nbs/06d_bibubbles.ipynb #1ef1655a
+# %% ../nbs/06d_bibubbles.ipynb #4be6cd16
+import numpy as np
+
+from .circular import walks_of
+from .core.dominators import dominator_tree
+from .runtime.kernel import column, run
+from .summaries import Summaries, flags, no_summaries, summarise_sign_cut_graphs, with_caps
+
+
 def _mark_needed(anatomy: Anatomy, summaries: Summaries, tips: _Tips) -> None:
     offsets, sides = anatomy.tips
     starts, counts = offsets[:-1], np.diff(offsets)
@@ -125,6 +128,10 @@ def _study_tips(anatomy: Anatomy) -> _Tips:
     run(_spread_caps, anatomy.size)(anatomy, tips, column(2 * len(counts)))
     _mark_needed(anatomy, summaries, tips)
     return tips
+
+# %% ../nbs/06d_bibubbles.ipynb #1bb57313
+from .spqr.forest import spqr_forest
+from .summaries import anatomy_of
 
 # %% ../nbs/06d_bibubbles.ipynb #47e32330
 @kernel
@@ -182,7 +189,15 @@ def _list_ends(far_end: Column, sides: Column) -> int:
             count += 2
     return count
 
-# %% ../nbs/06d_bibubbles.ipynb #21603a7b
+# %% ../nbs/06d_bibubbles.ipynb #a8659dc1
+from .circular import summarise_rings
+from .core.bubbles import Bubbles
+from .core.graph import GraphLike, group_by
+from .core.rows import Rows
+from .runtime.progress import progress
+from .spqr.forest import Forest
+
+
 @progress("finding bibubbles")
 def find_bibubbles(graph: "GraphLike | Forest") -> Bubbles:
     """All bibubbles of a graph, or of the graph of an SPQR forest: the snarls that have an interior vertex, and in

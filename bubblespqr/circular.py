@@ -5,25 +5,13 @@
 # %% auto #0
 __all__ = ['NO_RING', 'OPEN', 'LOOSE', 'ORIENTED', 'STRONG', 'Roots', 'roots_of', 'walks_of', 'summarise_rings']
 
-# %% ../nbs/06c_circular.ipynb #4421f847
+# %% ../nbs/06c_circular.ipynb #54217461
 from typing import NamedTuple
 
-import numpy as np
-
-from .core.dominators import Digraph, DominatorTree, Neighbors, dominates, dominator_tree, neighbors_of
+from .core.dominators import neighbors_of
 from .runtime.kernel import NONE, Column, column, kernel, run
-from bubblespqr.summaries import (
-    Anatomy,
-    Summaries,
-    Ways,
-    flags,
-    search_from,
-    summarise_inner_snarls,
-    unfolded,
-    with_caps,
-)
+from .summaries import Anatomy, Ways, flags, search_from, unfolded
 
-# %% ../nbs/06c_circular.ipynb #9505a89b
 NO_RING, OPEN, LOOSE, ORIENTED, STRONG = range(5)  # an open sign-cut graph has an uncapped tip
 
 
@@ -84,7 +72,12 @@ def roots_of(anatomy: Anatomy, through: Column) -> Roots:
     run(_choose_all_roots, anatomy.size)(anatomy, unfolded(anatomy, through), marks, roots)
     return roots
 
-# %% ../nbs/06c_circular.ipynb #38b57078
+# %% ../nbs/06c_circular.ipynb #b07aac73
+import numpy as np
+
+from .core.dominators import Digraph, Neighbors
+
+
 @kernel
 def _append(neighbors: Neighbors, vertex: int, other: int) -> None:
     "Give `other` to `vertex`, which is the last vertex so far."
@@ -125,7 +118,11 @@ def walks_of(anatomy: Anatomy, through: Column, is_chosen: Column) -> tuple[Digr
     run(_fill_walks, anatomy.size)(anatomy, through, is_chosen, walks)
     return walks, is_counted
 
-# %% ../nbs/06c_circular.ipynb #497702ce
+# %% ../nbs/06c_circular.ipynb #4935d20d
+from .core.dominators import DominatorTree, dominates, dominator_tree
+from .summaries import Summaries
+
+
 @kernel
 def _serves(tree: DominatorTree, mirrored: DominatorTree, s: int, t: int) -> bool:
     return not dominates(mirrored, t ^ 1, s ^ 1) and not dominates(tree, t, s)
@@ -160,7 +157,10 @@ def _summarise_strong_graphs(anatomy: Anatomy, through: Column, roots: Roots, su
         one, other = (dominator_tree(walks, starts, is_counted) for starts in (first, through[first]))
         run(_summarise_outer, anatomy.size)(anatomy, roots.case, one, other, summaries)
 
-# %% ../nbs/06c_circular.ipynb #b8da40d5
+# %% ../nbs/06c_circular.ipynb #1e71d41c
+from .summaries import summarise_inner_snarls, with_caps
+
+
 def summarise_rings(anatomy: Anatomy, is_capped: Column, summaries: Summaries) -> None:
     "Summarise the snarls of all rings, as far as Theorem 6.22 says, once the tips in `is_capped` are capped."
     through = with_caps(anatomy, is_capped)

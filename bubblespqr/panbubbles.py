@@ -8,28 +8,12 @@ __all__ = ['Across', 'Insides', 'NOT_LIVE', 'TYPE_G', 'TYPE_G0', 'TYPE_A', 'TYPE
            'panbubbles_among', 'hairpins_by_definition', 'panbubbles_by_definition', 'find_panbubbles', 'Hairpins',
            'find_hairpins']
 
-# %% ../nbs/06_panbubbles.ipynb #0bb50633
+# %% ../nbs/06_panbubbles.ipynb #cc883c70
 from collections.abc import Sequence
-from functools import cached_property
-from itertools import combinations_with_replacement
-from typing import Any, overload
 
-import numpy as np
-
-from .circular import summarise_rings
-from .core.bubbles import Bubbles, inside
-from .core.dominators import Neighbors, neighbors_of
-from .core.graph import Adjacency, Graph, GraphLike, Side
-from .core.rows import Rows
+from .core.graph import Graph
 from .preliminaries import opposite
-from .runtime.errors import BubbleError
-from .runtime.kernel import NONE, Column, column, kernel, run
-from .runtime.progress import progress
-from .spqr.findings import pairs_of
-from .spqr.forest import Forest, spqr_forest
-from .summaries import Summaries, anatomy_of, no_summaries, summarise_sign_cut_graphs
 
-# %% ../nbs/06_panbubbles.ipynb #fba6731b
 Across = dict[str, list[str]]
 
 
@@ -65,7 +49,9 @@ def reached(across: Across, start: str, ends: Sequence[str]) -> set[str]:
             found.add(arrival)
     return found
 
-# %% ../nbs/06_panbubbles.ipynb #af01a85f
+# %% ../nbs/06_panbubbles.ipynb #fc7f94e0
+from itertools import combinations_with_replacement
+
 Insides = dict[frozenset[str], set[str]]
 
 
@@ -120,7 +106,11 @@ def panbubbles_by_definition(graph: Graph) -> set[frozenset[str]]:
     across = sides_across(graph)
     return panbubbles_among(across, passages_by_definition(across))
 
-# %% ../nbs/06_panbubbles.ipynb #2b4752dc
+# %% ../nbs/06_panbubbles.ipynb #296107c7
+from .core.dominators import Neighbors, neighbors_of
+from .runtime.kernel import NONE, Column, kernel
+from .summaries import Summaries
+
 NOT_LIVE, TYPE_G, TYPE_G0, TYPE_A, TYPE_Z, TYPE_M = range(6)
 
 
@@ -157,7 +147,19 @@ def _match_pattern(neighbors: Neighbors, partner: Column, summaries: Summaries, 
             if _type_at(partner, summaries, s) == TYPE_Z and partner[s] != start ^ 1:
                 far_end[start] = partner[s]
 
-# %% ../nbs/06_panbubbles.ipynb #53b97e3a
+# %% ../nbs/06_panbubbles.ipynb #270b4868
+import numpy as np
+
+from .circular import summarise_rings
+from .core.bubbles import Bubbles
+from .core.graph import GraphLike
+from .runtime.kernel import column, run
+from .runtime.progress import progress
+from .spqr.findings import pairs_of
+from .spqr.forest import Forest, spqr_forest
+from .summaries import anatomy_of, no_summaries, summarise_sign_cut_graphs
+
+
 @progress("finding panbubbles")
 def find_panbubbles(graph: "GraphLike | Forest") -> Bubbles:
     """All panbubbles of a graph, or of the graph of an SPQR forest.
@@ -178,7 +180,17 @@ def find_panbubbles(graph: "GraphLike | Forest") -> Bubbles:
     run(_match_pattern, anatomy.size)(anatomy.neighbors, partner, summaries, far_end)
     return Bubbles("panbubble", pairs_of(forest.graph, forest.own_partners(far_end)))
 
-# %% ../nbs/06_panbubbles.ipynb #83a3f2cd
+# %% ../nbs/06_panbubbles.ipynb #a503fe01
+from functools import cached_property
+from typing import Any, overload
+
+from .core.bubbles import inside
+from .core.cutting import cut_out
+from .core.graph import Adjacency, Side
+from .core.rows import Rows
+from .runtime.errors import BubbleError
+
+
 class Hairpins(Sequence[str]):
     "The inward sides of the hairpins of `graph`. Each is one row of `rows`."
 
@@ -209,7 +221,7 @@ class Hairpins(Sequence[str]):
 
     def subgraph(self, side: Side) -> Graph:
         "The hairpin at `side` as a graph of its own, with the vertex of `side`."
-        return self.graph.edge_subgraph(self._inside(side)[1])
+        return cut_out(self.graph, self._inside(side)[1], self.graph.side(side), self.graph.side(side))
 
     def _inside(self, side: Side) -> tuple[Column, Column]:
         number = self.graph.side(side)

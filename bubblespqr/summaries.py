@@ -6,19 +6,19 @@
 __all__ = ['Anatomy', 'anatomy_of', 'with_caps', 'Ways', 'Summaries', 'flags', 'unfolded', 'no_summaries', 'search_from',
            'summarise_sign_cut_graphs', 'summarise_inner_snarls']
 
-# %% ../nbs/06b_summaries.ipynb #4c2f3f9b
+# %% ../nbs/06b_summaries.ipynb #255ea0e3
 from typing import NamedTuple
 
 import numpy as np
 
-from .core.dominators import Neighbors, neighbors_of
+from .core.dominators import Neighbors
 from .core.graph import group_by
 from .runtime.kernel import NONE, Column, column, kernel, run
 from .snarls import snarls_in_blocks
 from .spqr.forest import Forest
 from .spqr.sign_cuts import sign_cuts
 
-# %% ../nbs/06b_summaries.ipynb #791f7e5b
+
 class Anatomy(NamedTuple):
     "A graph, its rings and its sign-cut graphs, in the numbers of `forest.local`."
 
@@ -64,7 +64,10 @@ def with_caps(anatomy: Anatomy, is_capped: Column) -> Column:
     through[capped] = capped
     return through
 
-# %% ../nbs/06b_summaries.ipynb #5029b6a5
+# %% ../nbs/06b_summaries.ipynb #645257da
+from .core.dominators import neighbors_of
+
+
 class _Nets(NamedTuple):
     "Net `i` is `sides[offsets[i]:offsets[i + 1]]`, and starts with the side that it was found from."
 

@@ -168,3 +168,12 @@ def test_billi_finds_the_same(name, tmp_path):
     rows = [line.split("\t") for line in printed.stdout.splitlines() if line.startswith("BB")]
     theirs = [(row[4][1:] + "-+"[row[4][0] == ">"], row[5][1:] + "+-"[row[5][0] == ">"]) for row in rows]
     assert unordered(theirs) == unordered(find_panbubbles(bs.read(path)))
+
+
+def test_a_hairpin_is_cut_out_with_its_sequences_and_paths(tmp_path):
+    (tmp_path / "in.gfa").write_text("S\ta\tAC\nS\ts\tGG\nS\th\tTAT\nL\ta\t+\ts\t+\t0M\nL\ts\t+\th\t+\t0M\n"
+                                     "L\th\t+\ts\t-\t0M\nP\tp\ta+,s+,h+,s-,a-\t*\n")
+    bs.write_gfa(find_hairpins(bs.read(tmp_path / "in.gfa")).subgraph("s+"), tmp_path / "out.gfa")
+    lines = [line.split("\t") for line in (tmp_path / "out.gfa").read_text().splitlines()]
+    assert [line[1:3] for line in lines if line[0] == "S"] == [["s", "GG"], ["h", "TAT"]]
+    assert [line[2] for line in lines if line[0] == "P"] == ["s+,h+,s-"]
