@@ -17,7 +17,7 @@ def add_variant_options(parser: argparse.ArgumentParser, positive: Callable[[str
         parser.add_argument(flag, default=argparse.SUPPRESS, help=help, **settings)
 
     parser.add_argument("--format", choices=["vcf", "tsv", "fasta"], default="vcf",
-                        help="default: vcf; tsv and fasta have an entry for each allele, and need no reference")
+                        help="default: vcf; tsv and fasta list each allele, and need no reference")
     add("--all-sites", "keep records that have no other allele", action="store_true")
     add("--top-level", "keep only records that lie in no other", action="store_true")
     add("--max-length", "as --top-level, but replace a site with a longer allele by the sites in it", type=positive,

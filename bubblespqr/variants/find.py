@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['mean_depths', 'known_lengths', 'VariantAllele', 'Variant', 'Variants', 'sites_for', 'find_variants']
 
-# %% ../../nbs/variants/find.ipynb #bb44cc4c
+# %% ../../nbs/variants/find.ipynb #aea95808
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
 import numpy as np
 
@@ -24,9 +24,11 @@ from ..sites.reference import default_reference
 from .allele_types import TYPES
 from .alleles import LEFT, Alleles, empty_batch, trimmed
 from .calling import Batch, Engine, Options
+from .samples import Assignment
 
 if TYPE_CHECKING:
     import pandas as pd
+    from typing_extensions import Unpack
 
 # %% ../../nbs/variants/find.ipynb #bbdba419
 def mean_depths(graph: Graph, of_vertex: Column, alleles: Alleles) -> Column:
@@ -171,7 +173,7 @@ class Variants(Sequence[Variant]):
         records, haplotypes = len(self), len(self.haplotypes)
         return f"<{records:,} record{'s' * (records != 1)} of {haplotypes:,} haplotype{'s' * (haplotypes != 1)}>"
 
-# %% ../../nbs/variants/find.ipynb #3a99e95f
+# %% ../../nbs/variants/find.ipynb #9c52c181
 def sites_for(graph: "GraphLike | Sites", reference: str | Iterable[str] | None) -> Sites:
     "The sites along `reference`, or else along the one sample that the file names as its reference."
     if isinstance(graph, Sites):
@@ -183,7 +185,22 @@ def sites_for(graph: "GraphLike | Sites", reference: str | Iterable[str] | None)
     return find_sites(whole, reference or default_reference(whole))
 
 
-def find_variants(graph: "GraphLike | Sites", reference: str | Iterable[str] | None = None, **options: Any) -> Variants:
+class _Keywords(TypedDict, total=False):
+    "The fields of `Options`, as editors and type checkers see them."
+
+    all_sites: bool
+    top_level: bool
+    max_length: int | None
+    region: str | None
+    circular: bool
+    short_names: bool
+    exclude: Iterable[str]
+    samples: Assignment | None
+    max_walks: int
+
+
+def find_variants(graph: "GraphLike | Sites", reference: str | Iterable[str] | None = None,
+                  **options: "Unpack[_Keywords]") -> Variants:
     """Every difference between the haplotypes and the `reference`, with a record for each crossing of a site.
 
     `reference` is as for `find_sites`; by default it is the sample in the header's `RS` tag, or rank 0 of rGFA.

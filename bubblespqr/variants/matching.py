@@ -5,16 +5,20 @@
 # %% auto #0
 __all__ = ['BATCH', 'reference_walks', 'Tally', 'match']
 
-# %% ../../nbs/variants/matching.ipynb #d71b9d64
+# %% ../../nbs/variants/matching.ipynb #71da4eb8
+import threading
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..runtime.kernel import NONE, Column, column, kernel, run
 from ..runtime.progress import progress
+from ..runtime.threads import side_by_side
 from ..sites.crossings import Crossings, Places, cross
 from ..sites.tree import index_sides
-from .distinct import STEPS, WALKS, GrowingWalks, WalkSet, carriers_of, find_or_add, pooled
+from .distinct import STEPS, GrowingWalks, WalkSet, carriers_of, find_or_add, pooled
 from .gather import Gathering
 from .repeats import Aligning, Guide, align, make_scratch
 from .spelling import Speller, added_bases
@@ -30,7 +34,7 @@ def reference_walks(found: GrowingWalks, places: Places, size: int) -> None:
     "Add the reference's walks to an empty set whose pool begins with its steps."
     run(_add_reference, size)(found.with_room(len(places.site), 0), places.first, places.last)
 
-# %% ../../nbs/variants/matching.ipynb #aa2dca01
+# %% ../../nbs/variants/matching.ipynb #be00be7e
 class _Plan(NamedTuple):
     guide: Guide
     speller: Speller
@@ -41,8 +45,7 @@ class _Plan(NamedTuple):
 
 
 class _Work(NamedTuple):
-    aligning: Aligning
-    partner: Column  # per step
+    partner: Column  # per step of the subpaths in hand
     bounds: Column  # int64: the subpath's in the pool
     only: Column  # holds 0, the number of those bounds
     entered: Column  # per site
@@ -55,17 +58,18 @@ class _Work(NamedTuple):
 
 
 @kernel
-def _claim(plan: _Plan, work: _Work, steps: Column, subpath: int, crossing: int, by_first: bool) -> None:
+def _claim(plan: _Plan, work: _Work, steps: Column, partner: Column, subpath: int, crossing: int,
+           by_first: bool) -> None:
     "Give a crossing its place by the first steps, or else by the last."
     for is_turned in (False, True):
         at = work.crossings.first[crossing] if by_first != is_turned else work.crossings.last[crossing]
-        step, visit = steps[at - work.bounds[0]], work.partner[at - work.bounds[0]]
+        step, visit = steps[at - work.bounds[0]], partner[at - work.bounds[0]]
         if work.place[crossing] == NONE and visit != NONE and (plan.guide.steps[visit] != step) == is_turned:
             place = plan.beginning[visit] if by_first else plan.ending[visit]
             if place != NONE and work.taken_from[place] != subpath:
                 work.place[crossing], work.is_turned[crossing], work.taken_from[place] = place, is_turned, subpath
 
-# %% ../../nbs/variants/matching.ipynb #25aefe18
+# %% ../../nbs/variants/matching.ipynb #02356224
 class Tally(NamedTuple):
     "Bases of the haplotypes, as int64."
 
@@ -85,12 +89,12 @@ def _count_bits(words: Column) -> int:
 
 
 @kernel
-def _tally(plan: _Plan, work: _Work, steps: Column, count: int, weight: int, tally: Tally) -> None:
+def _tally(plan: _Plan, work: _Work, steps: Column, partner: Column, count: int, weight: int, tally: Tally) -> None:
     "Crossings come in the order of their ends, so those directly inside one are on top of the stack."
     bases, top, start, first, last = 0, 0, work.bounds[0], work.crossings.first, work.crossings.last
     for index in range(len(steps)):
         added = added_bases(plan.speller, steps, index)
-        work.unmatched[index + 1] = work.unmatched[index] + (added if work.partner[index] == NONE else 0)
+        work.unmatched[index + 1] = work.unmatched[index] + (added if partner[index] == NONE else 0)
         bases += 2 * added
         if (index == 0 or index == len(steps) - 1) and plan.rank[steps[index]] != NONE:
             bases -= plan.speller.lengths[steps[index] >> 1]
@@ -107,25 +111,44 @@ def _tally(plan: _Plan, work: _Work, steps: Column, count: int, weight: int, tal
             tally.own[place] += weight * inside
             work.stack[top], top = crossing, top + 1
 
-# %% ../../nbs/variants/matching.ipynb #108eb6fa
-BATCH = 1 << 22
+# %% ../../nbs/variants/matching.ipynb #611c76a6
+BATCH = 1 << 18
 
 
 @kernel
-def _match(plan: _Plan, work: _Work, subpaths: WalkSet, found: WalkSet, tally: Tally, begin: int) -> int:
-    "Match the subpaths from number `begin` on, and return the first that is left."
-    for subpath in range(begin, subpaths.used[WALKS]):
+def _align_batch(guide: Guide, aligning: Aligning, subpaths: WalkSet, begin: int, end: int, partners: Column) -> None:
+    for subpath in range(begin, end):
+        steps, at = pooled(subpaths, subpath), subpaths.start[subpath] - subpaths.start[begin]
+        align(guide, aligning, steps, partners[at : at + len(steps)])
+
+
+def _aligned(guide: Guide, subpaths: GrowingWalks, longest: int, size: int) -> Iterator[tuple[int, int, Column]]:
+    "For each batch: its first subpath, that of the next, and the partners of its steps."
+    walks, of_thread = subpaths.walks, threading.local()
+
+    def align_batch(bounds: tuple[int, int]) -> tuple[int, int, Column]:
+        if not hasattr(of_thread, "scratch"):
+            of_thread.scratch = make_scratch(guide, longest)
+        partners = column(int(walks.length[slice(*bounds)].sum()))
+        run(_align_batch, size)(guide, of_thread.scratch, walks, *bounds, partners)
+        return *bounds, partners
+
+    begins = np.searchsorted(walks.start[: len(subpaths)], np.arange(0, walks.used[STEPS], BATCH))
+    return side_by_side(align_batch, pairwise(sorted({*begins.tolist(), len(subpaths)})))
+
+# %% ../../nbs/variants/matching.ipynb #15d405bc
+@kernel
+def _match(plan: _Plan, work: _Work, subpaths: WalkSet, found: WalkSet, tally: Tally, begin: int, end: int) -> None:
+    for subpath in range(begin, end):
         steps, start, carriers = pooled(subpaths, subpath), subpaths.start[subpath], carriers_of(subpaths, subpath)
-        if found.used[WALKS] + len(steps) > len(found.older) or start > subpaths.start[begin] + BATCH:
-            return subpath
+        partner = work.partner[start - subpaths.start[begin] :]
         work.bounds[0], work.bounds[1] = start, start + len(steps)
         count = cross(plan.site_at, subpaths.pool, work.bounds, work.only, work.entered, work.crossings)
-        align(plan.guide, work.aligning, steps, work.partner[: len(steps)])
         for crossing in range(count):
             work.place[crossing] = NONE
         for by_first in (True, False):
             for crossing in range(count):
-                _claim(plan, work, steps, subpath, crossing, by_first)
+                _claim(plan, work, steps, partner, subpath, crossing, by_first)
         for crossing in range(count):
             if work.place[crossing] != NONE:
                 first, last = work.crossings.first[crossing], work.crossings.last[crossing]
@@ -133,18 +156,16 @@ def _match(plan: _Plan, work: _Work, subpaths: WalkSet, found: WalkSet, tally: T
                                    first)
                 for index, word in enumerate(carriers):
                     found.carriers[walk * found.width + index] |= word
-        _tally(plan, work, steps, count, _count_bits(carriers), tally)
-    return int(subpaths.used[WALKS])
+        _tally(plan, work, steps, partner, count, _count_bits(carriers), tally)
 
-# %% ../../nbs/variants/matching.ipynb #8426b885
-def _scratch(guide: Guide, longest: int, site_count: int, place_count: int) -> _Work:
+# %% ../../nbs/variants/matching.ipynb #1b2589fa
+def _scratch(longest: int, site_count: int, place_count: int) -> _Work:
     def wide(length: int, fill: int | None = None) -> Column:
         return column(length, fill, np.int64)
 
     crossings = Crossings(column(longest), column(longest), wide(longest), wide(longest))
-    return _Work(make_scratch(guide, longest), column(longest), wide(2), column(1, 0), wide(site_count, NONE),
-                 crossings, column(longest), column(longest, 0, np.bool_), column(place_count, NONE),
-                 wide(longest + 1, 0), column(longest))
+    return _Work(column(0), wide(2), column(1, 0), wide(site_count, NONE), crossings, column(longest),
+                 column(longest, 0, np.bool_), column(place_count, NONE), wide(longest + 1, 0), column(longest))
 
 
 def match(job: Gathering, speller: Speller, guide: Guide, places: Places,
@@ -157,9 +178,10 @@ def match(job: Gathering, speller: Speller, guide: Guide, places: Places,
     beginning[places.first] = ending[places.last] = np.arange(count)
     plan = _Plan(guide, speller, index_sides(tree, job.sites.graph.vertex_count), job.cuts.rank, beginning, ending)
     longest = int(subpaths.walks.length[: len(subpaths)].max(initial=0))
-    work = _scratch(guide, longest, len(tree.start), count)
+    work = _scratch(longest, len(tree.start), count)
     tally = Tally(*(column(length, 0, np.int64) for length in (count, count, 2)))
     with progress("matching haplotypes with the reference", lambda: f"{done:,} of {len(subpaths):,} subpaths"):
-        while done < len(subpaths):
-            done = run(_match, job.size)(plan, work, subpaths.walks, found.with_room(longest, 0), tally, done)
+        for begin, done, partners in _aligned(guide, subpaths, longest, job.size):
+            room = found.with_room(len(partners), 0)  # a step ends at most one crossing
+            run(_match, job.size)(plan, work._replace(partner=partners), subpaths.walks, room, tally, begin, done)
     return found, tally

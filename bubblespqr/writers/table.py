@@ -68,7 +68,7 @@ NUMBER, WORD, NAME, STEP = range(4)
 
 
 class Slot(NamedTuple):
-    "One place in every line. `values` has an entry for each line."
+    "One place in every line. `values` has an element for each line."
 
     before: str
     kind: int
