@@ -4,6 +4,7 @@ import json
 import random
 import re
 from collections import Counter
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -135,6 +136,71 @@ def test_lpa_agrees_with_vg_where_the_reference_crosses_once(monkeypatch):
         assert (record.position, record.alleles[0]) == (expected.position, expected.alleles[0]), record.id
         assert set(record.alleles) == set(expected.alleles), record.id
         assert [*map(record.carried, expected.genotypes)] == [*map(expected.carried, expected.genotypes)], record.id
+
+
+def crossings_in(steps, site):
+    "The subpaths that go from one boundary of a site to the other without meeting either, in the site's direction."
+    first, last = steps_in(site)
+    for way in (steps, turned(steps)):
+        ends = [index for index, step in enumerate(way) if step[1:] in (first[1:], last[1:])]
+        yield from (way[i : j + 1] for i, j in pairwise(ends) if (way[i], way[j]) == (first, last))
+
+
+@pytest.mark.parametrize("name, uncovered, crossings, without", [
+    ("chr6.C4", 138_203, 79_610, 1975), ("LPA", 27_786, 87_964, 1815)])
+def test_what_popping_large_sites_loses(name, uncovered, crossings, without, monkeypatch):
+    "The figures of the guide."
+    monkeypatch.setenv("BUBBLESPQR_JIT", "always")
+    text, _, paths, reference = real_graph(name)
+    found = bs.find_variants(graph_of(text), REFERENCES[name], max_length=10_000, all_sites=True)
+    ends = {tuple(steps_in(site)) for site in found.table()["id"]}
+    entries = dict(ends) | dict(turned(each) for each in ends)
+    total = 0
+    for path in paths.keys() - {reference}:
+        awaited = set()
+        for step in paths[path]:
+            total += step in awaited
+            awaited = awaited - {step} | {entries.get(step)}
+    assert (found.coverage.uncovered, found.coverage.long_sites) == (uncovered, 1)
+    assert (total, total - (found.genotypes >= 0).sum()) == (crossings, without)
+
+
+def random_walks(rng, graph, names):
+    edges = [pair for edge in graph.edges() for pair in (edge, edge[::-1])]
+    after = [("><"[a[-1] == "-"] + a[:-1], "<>"[b[-1] == "-"] + b[:-1]) for a, b in edges]
+    walks = {name: [rng.choice(after)[0]] for name in names}
+    for walk in walks.values():
+        while len(walk) < 25 and (choices := [b for a, b in after if a == walk[-1]]):
+            walk.append(rng.choice(choices))
+    return walks, after
+
+
+def test_on_any_graph_a_genotype_is_a_crossing_of_its_haplotype(jit):
+    "Each crossing by a reference has a record. What both cross just once, boundaries and all, has a genotype."
+    compared = 0
+    for seed in range(80):
+        rng, graph = random.Random(seed), bs.random_graph(seed, 12)
+        if graph.edge_count == 0:
+            continue
+        walks, links = random_walks(rng, graph, ["ref", "second", "x", "y"])
+        segments = {name: "".join(rng.choices("ACgtR", k=rng.choice([1, 2]))) for name in graph.vertices()}
+        text = gfa_of(segments, walks, links)
+        bases, sites = parse_gfa(text)[0], bs.find_sites(graph_of(text), ["ref", "second"])
+        records = records_of(text, ["ref", "second"], all_sites=True)
+        assert Counter((each.contig, each.id) for each in records) == Counter(
+            (place.contig, site.id) for site in sites for place in site.locations)
+        for record, name in product(records, "xy"):
+            assert "".join(map(bases.get, walks[record.contig])).startswith(record.alleles[0], record.position - 1)
+            way = steps_in(record.info["AT"].split(",")[0])
+            if way[0][1:] == way[-1][1:]:
+                continue
+            padding = len(record.alleles[0]) - len("".join(map(bases.get, way[1:-1])))
+            own = ["".join(map(bases.get, each[1:-1])) for each in crossings_in(walks[name], way[0] + way[-1])]
+            visits = [step for step in walks[name] + walks[record.contig] if step[1:] in (way[0][1:], way[-1][1:])]
+            if record.carried(name) is not None or (own and len(visits) == 4):
+                assert record.carried(name)[padding:] in own, seed
+                compared += 1
+    assert compared > 100
 
 
 def random_pangenome(rng):

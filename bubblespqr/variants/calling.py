@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Options', 'Batch', 'Engine']
 
-# %% ../../nbs/variants/calling.ipynb #28321492
+# %% ../../nbs/variants/calling.ipynb #d4497a7e
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ from ..sites.cactus import classes
 from ..sites.crossings import Places
 from ..sites.find import Sites
 from ..sites.region import parse_region
-from .alleles import Alleles, Fates, Rules, Source, allele_batches
+from .alleles import CONFLICT, TOO_LONG, Alleles, Fates, Rules, Source, allele_batches
 from .coverage import Coverage, coverage_of
 from .distinct import GrowingWalks, WalkSet, find_or_add, pool_with
 from .gather import Gathering, choose_cuts, gather
@@ -87,7 +87,7 @@ def _add_listed(found: WalkSet, listed: GraphWalks, places: Column) -> None:
 def _components(graph: Graph) -> Column:
     return classes(graph.vertex_count, (graph.ends[0::2] >> 1, graph.ends[1::2] >> 1))[0]
 
-# %% ../../nbs/variants/calling.ipynb #0bbd4552
+# %% ../../nbs/variants/calling.ipynb #93a0847c
 class Engine:
     """The variants of some sites. `batches` makes them, and fills in `coverage` on the way. If it `owns_graph`, it
     lets go of the steps of the paths when it has read them all, since a GBWT is a graph's largest part."""
@@ -171,9 +171,8 @@ class Engine:
         has_more[chosen] = listed.has_more
         del listed
         fates = Fates(*(column(len(records.place), 0) for _ in Fates._fields))
-        for batch in self._finish(found, places, records, fates, has_more):
-            self.coverage += Coverage(cut_short=int(batch.has_more.sum()))
-            yield batch
+        yield from self._finish(found, places, records, fates, has_more)
+        self.coverage += Coverage(long_sites=int((fates.fate == TOO_LONG).sum()))
 
     def _of_ultrabubbles(self) -> Iterator[Batch]:
         "Without a reference. What lies in an ultrabubble is one too, so each comes after the one around it."
@@ -183,6 +182,7 @@ class Engine:
         places = Places(site, nowhere, nowhere, nowhere, nowhere, tree.start[site], tree.end[site] ^ 1)
         records = Records(record[site], record[tree.parent[site]], nowhere, column(len(site), 0, np.int64),
                           column(len(site), ALL, np.int64))
+        self.coverage += Coverage(unlisted=len(tree.start) - len(site))
         return self._of_graph(column(0), places, records)
 
     def _finish(self, found: GrowingWalks, places: Places, records: Records, fates: Fates,
@@ -196,6 +196,8 @@ class Engine:
                 raise overlap_error(self.sites.graph, self.speller.joints, *self.speller.fault)
             found.pool.rest()
             place, parent = records.place[alleles.record], fates.parent[alleles.record]
+            self.coverage += Coverage(conflicts=int(np.count_nonzero(alleles.genotypes == CONFLICT)),
+                                      cut_short=int(has_more[place].sum()))
             parent_site = np.where(parent == NONE, np.int32(NONE), places.site[records.place[parent]])
             yield Batch(alleles, places.site[place], places.contig[place].astype(np.int32),
                         records.start[alleles.record], parent_site, fates.level[alleles.record],

@@ -14,7 +14,7 @@ from ..runtime.kernel import Column, column
 from .alleles import ONE_ALLELE, TOO_LONG, WRITTEN
 from .matching import Tally
 
-# %% ../../nbs/variants/coverage.ipynb #ec2ec8ef
+# %% ../../nbs/variants/coverage.ipynb #9a273974
 @dataclass(frozen=True)
 class Coverage:
     "What no record covers. `str` gives it as one line."
@@ -23,8 +23,11 @@ class Coverage:
     outside: int = 0  # uncovered, as they are in no crossing that was matched with one by the reference
     too_long: int = 0  # uncovered, as their site has an allele over `max_length`
     hidden: int = 0  # uncovered, as the top-level record around them has no genotype for their haplotype
+    long_sites: int = 0  # records that gave way for that reason; a deletion of theirs is lost too, but has no bases
+    conflicts: int = 0  # genotypes that are missing because contigs disagree
     unread_paths: int = 0  # in components that no reference visits
     cut_short: int = 0  # records that list only some walks of the graph
+    unlisted: int = 0  # sites that have no record because they are no ultrabubbles and there is no reference
 
     def __add__(self, other: "Coverage") -> "Coverage":
         return Coverage(*map(sum, zip(astuple(self), astuple(other), strict=True)))
@@ -43,11 +46,14 @@ class Coverage:
         line = f"{self.uncovered:,} of {self.bases:,} haplotype bases ({share:.2f}%) are in no record" if why else (
             f"the reference and the records cover all {self.bases:,} haplotype bases" if self.bases else
             "no haplotype was compared with a reference")
-        return (line + f": {why}" * bool(why)
-                + f"; paths in components without the reference: {self.unread_paths:,}" * bool(self.unread_paths)
-                + f"; sites with more walks than are listed: {self.cut_short:,}" * bool(self.cut_short))
+        others = {"records left out as too long": self.long_sites, "genotypes in conflict": self.conflicts,
+                  "paths in components without the reference": self.unread_paths,
+                  "sites with more walks than are listed": self.cut_short,
+                  "sites left out as they have a tip or a cycle inside": self.unlisted}
+        notes = "".join(f"; {what}: {count:,}" for what, count in others.items() if count)
+        return line + f": {why}" * bool(why) + notes
 
-# %% ../../nbs/variants/coverage.ipynb #439e8499
+# %% ../../nbs/variants/coverage.ipynb #525fab11
 def coverage_of(tally: Tally, place: Column, fate: Column, top_level: bool) -> Coverage:
     "The coverage of a part, given the place and the fate of each record."
     of_place = column(len(tally.own), 0)
@@ -55,4 +61,5 @@ def coverage_of(tally: Tally, place: Column, fate: Column, top_level: bool) -> C
     too_long, listed = int(tally.own[of_place == TOO_LONG].sum()), int(tally.own[of_place > 0].sum())
     shown = (tally.inside if top_level else tally.own)[of_place == WRITTEN].sum()
     hidden = max(listed - too_long - int(shown + tally.own[of_place == ONE_ALLELE].sum()), 0)
-    return Coverage(int(tally.sums[0]) // 2, int(tally.sums[1] - tally.own.sum()), too_long, hidden)
+    return Coverage(int(tally.sums[0]) // 2, int(tally.sums[1] - tally.own.sum()), too_long, hidden,
+                    long_sites=int((fate == TOO_LONG).sum()))
