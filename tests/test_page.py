@@ -1,7 +1,9 @@
 """The page that `bubblespqr view` writes, in a browser."""
+import re
+
 import pytest
 from playwright.sync_api import expect
-from support import ROOT, shared
+from support import shared
 
 import bubblespqr as bs
 from bubblespqr.cli import main
@@ -70,9 +72,13 @@ def test_a_graph_without_sites(page, tmp_path):
     expect(page.locator("output")).to_have_text("0 found")
 
 
-def test_a_shortened_table_says_so(monkeypatch):
-    monkeypatch.setattr(view_page, "LISTED", 2)
-    monkeypatch.setattr(view_page, "LOCUS", 2)
-    monkeypatch.setattr(view_page, "DRAWN", 1)
-    text = b"".join(view(Input(ROOT / "examples/example.gfa")))
-    assert b"The 2 largest;" in text and b"The 1 largest are drawn" in text and text.count(b"<template") == 1
+def test_the_page_of_a_large_graph_lists_every_bar_and_says_what_it_leaves_out(monkeypatch, tmp_path):
+    for name, value in dict(LISTED=2, LOCUS=2, DRAWN=1, BARS_DRAWN=3).items():
+        monkeypatch.setattr(view_page, name, value)
+    path = tmp_path / "chain.gfa"
+    path.write_text("".join(f"S\t{name}\tA\n" for name in range(601)) + "".join(
+        f"L\t{i + a}\t+\t{i + b}\t+\t0M\n" for i in range(0, 600, 2) for a, b in [(0, 1), (1, 2), (0, 2)]))
+    text = b"".join(view(Input(path))).decode()
+    bars, listed = (set(re.findall(each, text)) for each in (r'<rect [^>]*data-row="(\d+)"', r'"row":(\d+)'))
+    assert bars <= listed and len(bars) > 100 and f"only {len(listed)} large sites of 300;" in text
+    assert " 3 are drawn" in text and text.count("<template") == 3

@@ -31,7 +31,7 @@ def _sites_table(sites: Sites, rows: Column) -> str:
     lines = ([site_link(row, first), *map(escape, rest)] for row, (first, *rest) in cells.items())
     return table(SITE_HEAD, lines, aria_label="Sites") if cells else ""
 
-# %% ../../nbs/laboratory/sites_tab.ipynb #78497e75
+# %% ../../nbs/laboratory/sites_tab.ipynb #4e514d56
 def _is_segment(sites: Sites, name: str) -> bool:
     try:
         sites.graph.vertex(name)
@@ -114,4 +114,5 @@ class SitesPanel(Panel):
         rows = self._page()
         text = f"Sites {self._start + 1:,} to {self._start + len(rows):,} of {len(self._rows):,} {self._where}."
         listing = paragraph(text if len(rows) else f"There are no sites {self._where}.", aria_label="List")
-        return scrolled(self._shown) + paragraph(LEGEND) + self._card + listing + _sites_table(self._sites, rows)
+        strip = tag("div", scrolled(self._shown), class_="rows")
+        return strip + paragraph(LEGEND) + self._card + listing + _sites_table(self._sites, rows)

@@ -132,12 +132,17 @@ class Cards:
             self.prepare([row])
         return _card(self._sites, self._folder.around, row, self._folded[row], self._groups[row])
 
-# %% ../../nbs/view/site_card.ipynb #110d1d65
+# %% ../../nbs/view/site_card.ipynb #b90cf369
 CARD_SCRIPT = """
 function activateCard(root) {
   const menu = root.querySelector(".site-card select"), carriers = [...root.querySelectorAll(".carriers span")];
   const open = root.querySelector(".site-card")?.dataset.site;
   for (const bar of root.querySelectorAll("rect[data-row]")) bar.classList.toggle("open", bar.dataset.row === open);
+  const bar = root.querySelector("rect.open"), lanes = bar?.closest(".rows");
+  if (lanes) {
+    const [inner, outer] = [bar.getBoundingClientRect(), lanes.getBoundingClientRect()];
+    if (inner.top < outer.top || inner.bottom > outer.bottom) lanes.scrollTop += inner.bottom - outer.top - 160;
+  }
   if (!menu) return;
   function trace(rows) {
     const groups = rows.map(row => row.dataset.groups);
