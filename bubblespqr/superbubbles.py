@@ -416,19 +416,20 @@ from .runtime.progress import progress
 from .spqr.findings import pairs_of
 from .spqr.pouches import pouches
 
-# %% ../nbs/02_superbubbles.ipynb #e89c3aeb
+# %% ../nbs/02_superbubbles.ipynb #84e0e266
 def _turning_sides(forest: Forest) -> Column:
     "The sides from which a minimal channel of the doubled graph leads to the other strand of the same vertex."
-    copy, vertices = pouches(forest.local)
-    if copy.edge_count == 0:
+    pouched, vertices = pouches(forest.local)
+    if pouched.edge_count == 0:
         return column(0)
-    partner = minimal_channels(spqr_forest(doubled(copy, named=False)))
-    sides = np.arange(2 * copy.vertex_count)  # each is a vertex of the doubled graph
-    leaving, arriving_on_other_strand = 2 * sides, 2 * (sides ^ 1) + 1
-    turning = sides[partner[leaving] == arriving_on_other_strand]
-    return forest.own_sides(2 * vertices[turning >> 1] + (turning & 1))
+    partner = minimal_channels(spqr_forest(doubled(pouched, named=False)))
+    strands = np.arange(2 * pouched.vertex_count)
+    plus_side, minus_side_of_other_strand = 2 * strands, 2 * (strands ^ 1) + 1
+    turning = strands[partner[plus_side] == minus_side_of_other_strand]  # these are sides of `pouched`
+    vertex, sign = vertices[turning >> 1], turning & 1
+    return forest.own_sides(2 * vertex + sign)
 
-
+# %% ../nbs/02_superbubbles.ipynb #9a9fa4a8
 @progress("finding superbubbles")
 def find_superbubbles(graph: "GraphLike | Forest") -> Bubbles:
     """All superbubbles of a graph, or of the graph of an SPQR forest, in linear time.

@@ -32,16 +32,18 @@ def _peel(cuts: SignCuts, unpeeled: Column, is_peeled: Column) -> None:
 
 # %% ../../nbs/spqr/pouches.ipynb #8174f218
 def pouches(forest: Forest) -> tuple[Graph, Column]:
-    "A copy of the pouches of the graph of `forest`, and the old number of each of its vertices. Takes linear time."
+    "The pouches in `forest` as a new graph, and the old number of each of its vertices. Takes linear time."
     graph, cuts = forest.graph, sign_cuts(forest)
     is_peeled = column(len(cuts.offsets) - 1, 0, np.bool_)
     run(_peel, graph.size)(cuts, np.diff(cuts.offsets), is_peeled)
     if not is_peeled.any():
         return nameless(0, column(0)), column(0)
-    sides = graph.ends.reshape(-1, 2)[is_peeled[cuts.of_side[graph.ends[0::2]]]].ravel()
-    is_copied = column(graph.vertex_count, 0, np.bool_)
-    is_copied[sides >> 1] = True
-    vertices = np.flatnonzero(is_copied).astype(np.int32)
+    edges = graph.ends.reshape(-1, 2)  # a row of two sides for each
+    is_in_pouch = is_peeled[cuts.of_side[edges[:, 0]]]
+    sides = edges[is_in_pouch].ravel()
+    is_kept = column(graph.vertex_count, 0, np.bool_)
+    is_kept[sides >> 1] = True
+    vertices = np.flatnonzero(is_kept).astype(np.int32)
     number = column(graph.vertex_count)
     number[vertices] = np.arange(len(vertices))
     return nameless(len(vertices), 2 * number[sides >> 1] + (sides & 1)), vertices

@@ -62,7 +62,7 @@ def _number_side(home: Column, signs: BlockSigns, mixed: Column, numbering: _Num
 @kernel
 def _number_sign_cuts(home: Column, tops: Column, signs: BlockSigns, mixed: Column, numbering: _Numbering) -> int:
     count = 0
-    for block in range(len(tops) - 1, -1, -1):  # a home comes before the blocks below it
+    for block in range(len(tops) - 1, -1, -1):  # so we meet a home before the blocks below it
         mask = signs.at_top[block]
         side = side_of(tops[block], PLUS if mask == BOTH else mask)  # with both, the top is not split: either will do
         count = _number_side(home, signs, mixed, numbering, side, count)
