@@ -105,11 +105,19 @@ def test_subpaths_of_a_real_file_join_up_to_its_paths():
 
 @pytest.mark.parametrize("command", [
     ["sites", "-r", "ref"], ["sites", "-r", "ref", "--format", "vcf"], ["sites", "-r", "ref", "--format", "bed"],
-    ["stats"]], ids=" ".join)
+    ["stats"], ["panbubbles"], ["variants", "-r", "ref"], ["variants", "-r", "ref", "--format", "fasta"]], ids=" ".join)
 def test_commands_write_the_same_bytes(command, tmp_path):
     for suffix in (".gbz", ".gfa"):
         main([*command, str(EXAMPLE.with_suffix(suffix)), "-o", str(tmp_path / suffix)])
     assert (tmp_path / ".gbz").read_bytes() == (tmp_path / ".gfa").read_bytes() != b""
+
+
+def test_an_extract_has_the_same_lines(capsys):
+    written = []
+    for suffix in (".gbz", ".gfa"):
+        main(["extract", str(EXAMPLE.with_suffix(suffix)), "a+", "f-"])
+        written.append(sorted(capsys.readouterr().out.splitlines()))
+    assert written[0] == written[1] and "L\ta\t+\tb\t+\t0M" in written[0]
 
 
 def test_any_source(tmp_path, monkeypatch):
@@ -200,6 +208,6 @@ def test_parts_that_a_format_lacks_need_no_second_pass(content, monkeypatch):
     expected = io.StringIO()
     bs.write_gfa(read(content), expected)
     monkeypatch.setattr(source, "KEPT_SIZE", 0)
-    graph = pickle.loads(pickle.dumps(read(content, lengths=True, sequences=True, paths=True)))
+    graph = pickle.loads(pickle.dumps(read(content, lengths=True, sequences=True, paths=True, overlaps=True)))
     bs.write_gfa(graph, written := io.StringIO())
     assert written.getvalue() == expected.getvalue()
