@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['BIDIRECTIONAL', 'HAS_METADATA', 'PORTABLE', 'HAS_TRANSLATION', 'PORTABLE_GRAPH', 'read_gbz']
 
-# %% ../../nbs/readers/gbz.ipynb #1b7639a0
+# %% ../../nbs/readers/gbz.ipynb #62dcefb7
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.graph import check_size
-from ..core.names import Names, gather_names, name_at
+from ..core.names import Names, gather_names, name_at, pack_names, take_names
 from ..core.paths import Paths
 from bubblespqr.readers.gbz_names import (
     Metadata,
@@ -180,7 +180,7 @@ def _read_and_check(file: Elements, source: str, with_text: bool) -> tuple[_Inde
     nodes, (survey, run_count) = side_by_side(lambda job: job(), jobs)
     return index, nodes, survey, run_count
 
-# %% ../../nbs/readers/gbz.ipynb #93d5ca93
+# %% ../../nbs/readers/gbz.ipynb #ab28713c
 def read_gbz(blocks: Blocks, source: str, wanted: frozenset[str], size: int | None = None) -> Parsed:
     "Parse `blocks` as GBZ, with the `wanted` parts. `size` is their number of bytes, if that is known."
     index, nodes, survey, run_count = _read_and_check(Elements(blocks, size), source, "sequences" in wanted)
@@ -196,4 +196,6 @@ def read_gbz(blocks: Blocks, source: str, wanted: frozenset[str], size: int | No
             mean_size = gbwt.step_count // max(1, index.path_count)
             catalogue = [path._replace(size=mean_size) for path in catalogue_of(index.metadata, index.path_count)]
             parts["paths"] = Paths(catalogue, gbwt, index.reference_samples)
-    return Parsed(names, ends, parts | {"has_overlaps": False, "overlaps": None, "coordinates": None}, [])
+    if "overlaps" in wanted:
+        parts["overlaps"] = take_names(pack_names(["0M"]), column(len(ends) // 2, 0))
+    return Parsed(names, ends, parts | {"has_overlaps": False, "coordinates": None}, [])

@@ -6,13 +6,13 @@
 __all__ = ['PRIME', 'COLON', 'COMMA', 'SEMICOLON', 'PLUS', 'MINUS', 'TAB', 'HEADER', 'COMMENT', 'L', 'N', 'SMALL_A', 'SMALL_Z',
            'read_linked_fasta']
 
-# %% ../../nbs/readers/linked_fasta.ipynb #3f1706c8
+# %% ../../nbs/readers/linked_fasta.ipynb #a3e51196
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core.graph import distinct_edges
-from ..core.names import Names, copy_bytes, gather_names, name_at, take_names
+from ..core.names import Names, copy_bytes, gather_names, name_at, pack_names, take_names
 from ..core.overlaps import bases_agree
 from .gfa import Parsed, check_limit
 from .lines import Chunk, Lines, chunks, line_start, lines_of, number_in, parse_chunks, split_line
@@ -209,7 +209,7 @@ def _forward_records(found: _Collected, lengths: Column) -> Column:
         found.refuse(np.array([record]), f"links to '{name}', which has no record; the file may be truncated")
     return np.flatnonzero(sides & 1 == 0)
 
-# %% ../../nbs/readers/linked_fasta.ipynb #ca7a0e9a
+# %% ../../nbs/readers/linked_fasta.ipynb #ad9da5d5
 @kernel
 def _common_overlap(sequences: Names, ends: Column, shortest: int) -> int:
     overlap, end = shortest - 1, 0
@@ -226,8 +226,7 @@ def _overlap_parts(sequences: Names, ends: Column) -> dict[str, Any]:
         return {"overlaps": None, "has_overlaps": False}
     shortest = int(np.diff(sequences.offsets).min())
     overlap = run(_common_overlap, len(sequences.text) // 20)(sequences, ends, shortest)
-    cigar, count = np.frombuffer(b"%dM" % overlap, np.uint8), len(ends) // 2
-    overlaps = Names(frozen(np.tile(cigar, count)), frozen(len(cigar) * np.arange(count + 1)))
+    overlaps = take_names(pack_names([f"{overlap}M"]), column(len(ends) // 2, 0))
     return {"overlaps": overlaps, "has_overlaps": overlap > 0}
 
 # %% ../../nbs/readers/linked_fasta.ipynb #f40d4207

@@ -78,7 +78,7 @@ def _add_walk(cuts: Cuts, found: WalkSet, steps: Column, at: Column, haplotype: 
             add_carrier(found, subpath, haplotype)
         start = last
 
-# %% ../../nbs/variants/gather.ipynb #99ea4f2e
+# %% ../../nbs/variants/gather.ipynb #f57b10ee
 UP, DOWN, IRREGULAR = 1, 2, 3
 
 
@@ -107,7 +107,8 @@ def _cut_points(cuts: Cuts, steps: Column, size: int) -> Column:
     final, order = column(len(at), 0), np.arange(len(at), dtype=np.int32)
     np.maximum.at(final, which, order)
     reach = np.maximum.accumulate(final[which])  # the furthest return to a landmark that has been seen
-    is_chosen: Column = (reach == order) & (np.append(NONE, reach[:-1]) < order) & (cuts.rank[steps[at]] != NONE)
+    is_alone = (reach == order) & (np.append(NONE, reach[:-1]) < order)
+    is_chosen: Column = (is_alone | (at == 0) | (at == len(steps) - 1)) & (cuts.rank[steps[at]] != NONE)
     return at[is_chosen]
 
 # %% ../../nbs/variants/gather.ipynb #ee39d396
