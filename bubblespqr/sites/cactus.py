@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['classes', 'Cactus', 'build_cactus']
 
-# %% ../../nbs/sites/cactus.ipynb #989f9d48
+# %% ../../nbs/sites/cactus.ipynb #c805a271
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.bubbles import Bubbles
-from ..runtime.kernel import NONE, Column, column, frozen, kernel, run
+from ..runtime.kernel import NONE, Column, column, kernel, run
 
 # %% ../../nbs/sites/cactus.ipynb #4b8ba66c
 @kernel
@@ -55,7 +55,7 @@ def _join(above: Column, height: Column, left: Column, right: Column) -> None:
             above[lower] = higher
             height[higher] = max(height[higher], height[lower] + 1)
 
-# %% ../../nbs/sites/cactus.ipynb #896c061d
+# %% ../../nbs/sites/cactus.ipynb #9231dc24
 @kernel
 def _number_classes(above: Column, number: Column) -> int:
     count = 0
@@ -71,9 +71,10 @@ def _number_classes(above: Column, number: Column) -> int:
 def classes(count: int, *joins: tuple[Column, Column]) -> tuple[Column, int]:
     "The class of each number below `count`, and how many there are, once each `left[i]` is joined to its `right[i]`."
     above, height, number = np.arange(count, dtype=np.int32), column(count, 0, np.int8), column(count, NONE)
+    size = count // 2  # the elements are mostly sides, and `run` asks for the size of the graph
     for left, right in joins:
-        run(_join, count // 2)(above, height, *(frozen(np.array(each, np.int32)) for each in (left, right)))
-    return number, run(_number_classes, count // 2)(above, number)
+        run(_join, size)(above, height, np.ascontiguousarray(left, np.int32), np.ascontiguousarray(right, np.int32))
+    return number, run(_number_classes, size)(above, number)
 
 # %% ../../nbs/sites/cactus.ipynb #21b99693
 class Cactus(NamedTuple):

@@ -83,14 +83,14 @@ def _search_sites(ends: Column, adjacency: Adjacency, tree: Tree, inward: _Inwar
         for origin, turns in ((tree.start[site], flags.start_turns), (tree.end[site], flags.end_turns)):
             flags.passes[site], turns[site] = _search_site(ends, adjacency, tree, inward, search, flags, origin)
 
-# %% ../../nbs/sites/connectivity.ipynb #da70126d
+# %% ../../nbs/sites/connectivity.ipynb #748f8178
 @kernel
 def _count_ways_in(ends: Column, inward: _Inward, ways_in: Column) -> None:
     for end, arrival in enumerate(ends):
         if inward.site[arrival] == NONE and inward.site[ends[end ^ 1]] == NONE:
             ways_in[arrival ^ 1] += 1
     for arrival, site in enumerate(inward.site):
-        if site != NONE:
+        if site != NONE:  # the link that stands for the site
             ways_in[arrival ^ 1] += 1
 
 
