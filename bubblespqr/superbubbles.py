@@ -169,7 +169,7 @@ def _after_phase_1(forest: Forest) -> _Scene:
     return scene
 
 # %% ../nbs/02_superbubbles.ipynb #57950a8e
-from .feedback_edges import FeedbackWorkspace, feedback_workspace, mark_tipless_feedback
+from .ears import FeedbackWorkspace, feedback_workspace, mark_tipless_feedback
 from .spqr.signs import masks_around
 from .spqr.sweep import finish
 

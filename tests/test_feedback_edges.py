@@ -11,16 +11,11 @@ import pytest
 from support import REAL_GRAPHS, all_bidirected, all_directed, shared, small_cases, unordered
 
 import bubblespqr as bs
-from bubblespqr import feedback_edges
+from bubblespqr import cycloid_search, ears, feedback_edges
 from bubblespqr.core.examples import random_graph, sketch
 from bubblespqr.core.graph import Adjacency, Graph, group_by
-from bubblespqr.feedback_edges import (
-    add_ears,
-    feedback_edges_by_definition,
-    feedback_workspace,
-    mark_tipless_feedback,
-    triangle_reduction,
-)
+from bubblespqr.ears import add_ears, feedback_workspace, mark_tipless_feedback
+from bubblespqr.feedback_edges import feedback_edges_by_definition, triangle_reduction
 from bubblespqr.preliminaries import cycloids, flip, is_tip, opposite, vertex_of
 from bubblespqr.runtime.kernel import column, run
 
@@ -96,23 +91,23 @@ def test_the_sample_reaches_every_route(monkeypatch):
     monkeypatch.setenv("BUBBLESPQR_JIT", "never")
     calls, seen = [], Counter()
 
-    def watch(name, label):
+    def watch(name, label, module=cycloid_search):
         def watched(*values):
             result = original(*values)
             calls.append(label(result, *values))
             return result
 
-        original = getattr(feedback_edges, name)
-        monkeypatch.setattr(feedback_edges, name, watched)
+        original = getattr(module, name)
+        monkeypatch.setattr(module, name, watched)
 
-    watch("_add_ears", lambda result, *_: f"ears, verdict {result[0]}")
-    watch("_pass_forwards", lambda acyclic, *_: f"jumps, acyclic {acyclic}")
-    watch("_one_by_one", lambda *_: "one by one")
-    watch("_straightened", lambda result, searcher: f"straightened {result is not searcher}")
+    watch("grow_ears", lambda result, *_: f"ears, verdict {result[0]}", ears)
+    watch("_pass_forwards", lambda acyclic, *_: f"jumps, acyclic {acyclic}", ears)
+    watch("one_by_one", lambda *_: "one by one")
+    watch("straighten", lambda result, searcher: f"straightened {result is not searcher}")
     watch("contract", lambda residue, *_: f"contracted {residue.graph.edge_count < len(residue.edges)}")
     watch("_in_linear_time", lambda found, _: f"linear {found is not None}")
     watch("_search_from", lambda walk, _, adjacency, starts, afresh, work: (
-        f"search, afresh {afresh}, at tips {set(starts) <= set(feedback_edges._tips(adjacency))}, found {len(walk) > 0}"
+        f"search, afresh {afresh}, at tips {set(starts) <= set(ears.tip_sides(adjacency))}, found {len(walk) > 0}"
     ))
     for graph, _ in solved("random")[:4000]:
         calls.clear()
@@ -252,7 +247,7 @@ def test_many_tips_search_only_the_residue():
 
 def test_the_work_ahead_decides_on_compiling(monkeypatch):
     sizes = []
-    monkeypatch.setattr(feedback_edges, "run", lambda function, size: sizes.append(size) or run(function, 0))
+    monkeypatch.setattr(cycloid_search, "run", lambda function, size: sizes.append(size) or run(function, 0))
     graph = Graph.from_edges(triangle_reduction(nx.lexicographic_product(nx.cycle_graph(5), nx.empty_graph(14)).edges))
     assert bs.is_acyclic(graph) and max(sizes) > 40 * graph.size
 
@@ -281,7 +276,8 @@ def test_an_obstruction_on_a_long_cycle_takes_few_passes(step, monkeypatch):
     count, passes = 3000, []
     arcs = [(f"{i}'", f"{(i + jump) % count}") for i in range(count) for jump in (1, step)]
     found = bs.find_feedback_edges(Graph.from_arcs(arcs + [(f"{i}", f"{i}'") for i in range(count)]))
-    monkeypatch.setattr(feedback_edges, "run", lambda function, size: passes.append(function) or run(function, size))
+    for module in (cycloid_search, feedback_edges):
+        monkeypatch.setattr(module, "run", lambda function, size: passes.append(function) or run(function, size))
     assert len(assert_obstruction(found)) <= 3 and len(passes) <= 25
 
 

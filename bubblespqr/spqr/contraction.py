@@ -96,18 +96,22 @@ def _contract_series(ends: Column, adjacency: Adjacency, parts: _Parts, agenda: 
                 top += 2
                 _in_series(parts, plus_end, minus_end)
 
-# %% ../../nbs/spqr/contraction.ipynb #3e9e8004
+# %% ../../nbs/spqr/contraction.ipynb #79a7c98a
 @kernel
 def _contract_bundles(ends: Column, adjacency: Adjacency, parts: _Parts, agenda: _Agenda) -> None:
     for side, start in enumerate(agenda.start):
         for end in adjacency.incident[start : adjacency.offsets[side + 1]]:
-            if parts.twin[end] > end or (parts.twin[end] != NONE and ends[parts.twin[end]] != side):
-                far_side = ends[parts.twin[end]]
-                earlier = agenda.seen[far_side]
-                if earlier != NONE and ends[earlier] == side:
-                    _in_parallel(parts, earlier, end)
-                else:
-                    agenda.seen[far_side] = end
+            twin = parts.twin[end]
+            if twin == NONE:
+                continue
+            far_side, earlier = ends[twin], agenda.seen[ends[twin]]
+            is_second_end_of_a_loop = far_side == side and twin < end
+            if is_second_end_of_a_loop:
+                continue
+            if earlier != NONE and ends[earlier] == side:
+                _in_parallel(parts, earlier, end)
+            else:
+                agenda.seen[far_side] = end
 
 # %% ../../nbs/spqr/contraction.ipynb #5537696d
 class _Routes(NamedTuple):
@@ -166,7 +170,7 @@ def _compact(vertices: Column, signs: Column) -> Graph:
     number = np.cumsum(is_used, dtype=np.int32) - 1
     return nameless(int(number[-1]) + 1, (2 * number[vertices] + signs).ravel())
 
-# %% ../../nbs/spqr/contraction.ipynb #cdc5a721
+# %% ../../nbs/spqr/contraction.ipynb #d3b468c7
 class Residue(NamedTuple):
     "What remains of some `edges` of a graph. The last two columns have one element for each of those."
 
@@ -187,11 +191,13 @@ class Residue(NamedTuple):
 def contract(graph: Graph, blocks: Blocks, edges: Column) -> Residue:
     "The residue of the blocks that consist of `edges`, in linear time."
     given, block = graph.ends.reshape(-1, 2)[edges], blocks.of_edge[edges, None]
-    apart = _compact(np.where(blocks.home[given >> 1] == block, given >> 1, graph.vertex_count + block), given & 1)
-    sides, routes = _contracted(apart)
+    is_at_home, copy_of_top = blocks.home[given >> 1] == block, graph.vertex_count + block
+    sides, routes = _contracted(_compact(np.where(is_at_home, given >> 1, copy_of_top), given & 1))
     is_unavoidable, stands_twice = routes.on_first & routes.on_second, column(len(sides), 1, np.bool_)
     stands_twice[routes.edge[is_unavoidable]] = False
     second_copy = np.where(stands_twice, len(sides) + np.cumsum(stands_twice) - 1, NONE)
-    route = np.where(routes.on_first, routes.edge, np.where(routes.on_second, second_copy[routes.edge], NONE))
+    route, only_on_second = column(len(edges), NONE), routes.on_second & ~routes.on_first
+    route[routes.on_first] = routes.edge[routes.on_first]
+    route[only_on_second] = second_copy[routes.edge[only_on_second]]
     sides = np.concatenate([sides, sides[stands_twice]])
     return Residue(_compact(sides >> 1, sides & 1), edges, route, is_unavoidable)
