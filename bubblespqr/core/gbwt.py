@@ -21,7 +21,7 @@ def sorted_visits(walks: Sequence[Sequence[int]], side: int) -> list[tuple[int, 
     visits = [(walk, index) for walk, steps in enumerate(walks) for index, step in enumerate(steps) if step == side]
     return sorted(visits, key=lambda visit: list(walks[visit[0]][: visit[1]])[::-1])
 
-# %% ../../nbs/core/gbwt.ipynb #9844fd1e
+# %% ../../nbs/core/gbwt.ipynb #b138cfee
 class Gbwt(NamedTuple):
     "Walks as runs. Side `s` has the runs from `offsets[s]` to just before `offsets[s + 1]`."
 
@@ -37,7 +37,7 @@ class Gbwt(NamedTuple):
         return Walk(frozen(np.concatenate([column(0), *path_steps(self, path)])))
 
     def first_steps(self, path: int) -> Column:
-        "Its first step, or none if it is empty. With these two methods a GBWT is a `PathStore`."
+        "Its first step, or none if it is empty."
         return next(path_steps(self, path, 1), column(0))
 
 
@@ -46,7 +46,7 @@ def end_marker(gbwt: Gbwt) -> int:
     "The side at which all paths begin and end."
     return len(gbwt.offsets) - 2
 
-# %% ../../nbs/core/gbwt.ipynb #96438312
+# %% ../../nbs/core/gbwt.ipynb #bbca5103
 def gbwt_of(walks: Sequence[Sequence[int]], vertex_count: int) -> Gbwt:
     "The GBWT of `walks`, from the definition."
     marker = 2 * vertex_count
@@ -61,7 +61,9 @@ def gbwt_of(walks: Sequence[Sequence[int]], vertex_count: int) -> Gbwt:
 
     runs, offsets = [], [0]
     for record in records:
-        runs += [(number[list(visits)[-1]] + 1, *moved) for moved, visits in groupby(record, move)]
+        for (successor, shift), visits in groupby(record, move):
+            *_, last_visit = visits
+            runs.append((number[last_visit] + 1, successor, shift))
         offsets.append(len(runs))
     stops, successors, shifts = (frozen(np.array([each[k] for each in runs], np.int32)) for k in range(3))
     starts = np.arange(len(walks), dtype=np.int32)

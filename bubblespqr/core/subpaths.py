@@ -23,48 +23,48 @@ class Subpaths(NamedTuple):
     carriers: Column
     carrier_offsets: Column  # int64
 
-# %% ../../nbs/core/subpaths.ipynb #53354975
+# %% ../../nbs/core/subpaths.ipynb #052a2ea7
 class _Groups(NamedTuple):
-    visit: Column  # per path: the number of its visit to the side of its group
+    visit: Column  # per path: its visit to the side of its group, unless that is on the move
     following: Column  # per path: the next in its group, or NONE
     last: Column  # per leader: the last path of its group
     side: Column  # per leader: the side that its group has reached
     depth: Column  # per leader, int64: how many steps of the trail lie before that side
     stack: Column  # leaders
     queue: Column  # leaders, as a binary heap
-    leader_at: Column  # per side: during a split, the group that goes there; otherwise NONE
-    turn: Column  # per side: when groups that wait there go on, or NONE if it is on no cut
+    leader_at: Column  # per side: during a fork, the group that goes there; otherwise NONE
+    priority: Column  # per side: its place in the order of the cuts, or NONE if it is on no cut
 
-# %% ../../nbs/core/subpaths.ipynb #61b5f7df
+# %% ../../nbs/core/subpaths.ipynb #aad753e1
 @kernel
-def _split(gbwt: Gbwt, groups: _Groups, leader: int, side: int, shift: int, depth: int, top: int) -> int:
+def _fork(gbwt: Gbwt, groups: _Groups, leader: int, side: int, shift: int, depth: int, top: int) -> int:
     "Move the paths of a group on from `side`, and put the new groups on the stack. Return its new height."
     path, bottom = leader, top
     while path != NONE:
         found = find_run(gbwt, side, groups.visit[path] + shift)
         start = gbwt.stops[found - 1] if found > gbwt.offsets[side] else 0
         stop, successor, further = gbwt.stops[found], gbwt.successors[found], shift + gbwt.shifts[found]
-        first = last = path
+        first = last = path  # take off the paths that are in this run
         while path != NONE and start <= groups.visit[path] + shift < stop:
             groups.visit[path] += further
             last, path = path, groups.following[path]
-        if groups.leader_at[successor] == NONE:
+        if groups.leader_at[successor] == NONE:  # they begin the group for their successor
             groups.leader_at[successor] = groups.stack[top] = first
             groups.side[first], groups.depth[first] = successor, depth
             top += 1
-        else:
+        else:  # or are appended to it
             groups.following[groups.last[groups.leader_at[successor]]] = first
         groups.last[groups.leader_at[successor]], groups.following[last] = last, NONE
     for new_leader in groups.stack[bottom:top]:
         groups.leader_at[groups.side[new_leader]] = NONE
     return top
 
-# %% ../../nbs/core/subpaths.ipynb #35a44218
+# %% ../../nbs/core/subpaths.ipynb #80011d24
 @kernel
 def _goes_first(groups: _Groups, one: int, other: int) -> bool:
     if groups.side[one] == groups.side[other]:
         return bool(groups.visit[one] < groups.visit[other])
-    return bool(groups.turn[groups.side[one]] < groups.turn[groups.side[other]])
+    return bool(groups.priority[groups.side[one]] < groups.priority[groups.side[other]])
 
 
 @kernel
@@ -116,45 +116,48 @@ def _has_room(subpaths: Subpaths, count: int, step_count: int, path_count: int) 
     return bool(count + 1 < len(subpaths.offsets) and subpaths.offsets[count] + step_count <= len(subpaths.steps)
                 and subpaths.carrier_offsets[count] + path_count <= len(subpaths.carriers))
 
-# %% ../../nbs/core/subpaths.ipynb #b0c71551
+# %% ../../nbs/core/subpaths.ipynb #c7f294de
 @kernel
-def _sweep(gbwt: Gbwt, groups: _Groups, trail: Column, top: int, waiting: int,
+def _move_on(gbwt: Gbwt, groups: _Groups, trail: Column, top: int, waiting: int,
            subpaths: Subpaths) -> tuple[int, int, int, bool]:
     "Return the number of new subpaths, the sizes of the stack and the queue, and whether the trail is full."
     count, marker = 0, end_marker(gbwt)
     while top + waiting > 0 and _has_room(subpaths, count, len(trail), len(groups.visit)):
         if top == 0:
             leader, waiting = _join(groups, waiting)
-            trail[0] = groups.side[leader]
-            top = _split(gbwt, groups, leader, trail[0], 0, 1, top)
+            trail[0], shift, depth = groups.side[leader], 0, 1
+            top = _fork(gbwt, groups, leader, trail[0], shift, depth, top)
         leader = groups.stack[top - 1]
         side, depth, shift = groups.side[leader], groups.depth[leader], 0
-        while side != marker:
+        while side != marker:  # case 1
             if depth == len(trail):
                 return count, top, waiting, True
             trail[depth], depth, first_run = side, depth + 1, gbwt.offsets[side]
-            if groups.turn[side] != NONE or gbwt.offsets[side + 1] > first_run + 1:
+            has_several_runs = gbwt.offsets[side + 1] > first_run + 1
+            if has_several_runs or groups.priority[side] != NONE:
                 break
             side, shift = gbwt.successors[first_run], shift + gbwt.shifts[first_run]
-        if side != marker and groups.turn[side] == NONE:
-            top = _split(gbwt, groups, leader, side, shift, depth, top - 1)
-            continue
-        _finish_subpath(groups, leader, shift, trail[:depth], subpaths, count)
-        count, top, groups.side[leader] = count + 1, top - 1, side
-        if side != marker:
-            _enqueue(groups, leader, waiting)
-            waiting += 1
+        is_cut = groups.priority[side] != NONE
+        if side != marker and not is_cut:  # case 2
+            top = _fork(gbwt, groups, leader, side, shift, depth, top - 1)
+        else:  # case 3
+            _finish_subpath(groups, leader, shift, trail[:depth], subpaths, count)
+            count, top, groups.side[leader] = count + 1, top - 1, side
+            if is_cut:
+                _enqueue(groups, leader, waiting)
+                waiting += 1
     return count, top, waiting, False
 
-# %% ../../nbs/core/subpaths.ipynb #61344b87
+# %% ../../nbs/core/subpaths.ipynb #cfb9c038
 def _at_the_start(gbwt: Gbwt, cuts: Column, paths: Column) -> _Groups:
     count, side_count = len(gbwt.starts), len(gbwt.offsets) - 1
-    following, turn = column(count, NONE), column(side_count, NONE)
+    following, priority = column(count, NONE), column(side_count, NONE)
     following[paths[:-1]] = paths[1:]
-    turn[cuts[::-1] ^ 1] = np.arange(len(cuts), 2 * len(cuts), dtype=np.int32)
-    turn[cuts] = np.arange(len(cuts), dtype=np.int32)
-    return _Groups(gbwt.starts.copy(), following, column(count), column(count), column(count, dtype=np.int64),
-                   column(count), column(count), column(side_count, NONE), turn)
+    priority[cuts[::-1] ^ 1] = np.arange(len(cuts), 2 * len(cuts), dtype=np.int32)
+    priority[cuts] = np.arange(len(cuts), dtype=np.int32)
+    return _Groups(visit=gbwt.starts.copy(), following=following, last=column(count), side=column(count),
+                   depth=column(count, dtype=np.int64), stack=column(count), queue=column(count),
+                   leader_at=column(side_count, NONE), priority=priority)
 
 
 def shared_subpaths(gbwt: Gbwt, cuts: Column, paths: Column, batch: int = 1 << 20) -> Iterator[Subpaths]:
@@ -165,13 +168,14 @@ def shared_subpaths(gbwt: Gbwt, cuts: Column, paths: Column, batch: int = 1 << 2
     if len(paths) == 0:
         return
     groups, trail, size = _at_the_start(gbwt, cuts, paths), column(1 + batch // 16), gbwt.step_count // 8
-    top, waiting = run(_split, size)(gbwt, groups, int(paths[0]), end_marker(gbwt), 0, 0, 0), 0
+    shift = depth = top = waiting = 0
+    top = run(_fork, size)(gbwt, groups, int(paths[0]), end_marker(gbwt), shift, depth, top)
     while top + waiting > 0:
         offsets, carrier_offsets = (column(2 + batch // 4, 0, np.int64) for _ in range(2))
         subpaths = Subpaths(column(batch + len(trail)), offsets, column(batch + len(gbwt.starts)), carrier_offsets)
-        count, top, waiting, is_full = run(_sweep, size)(gbwt, groups, trail, top, waiting, subpaths)
+        count, top, waiting, is_full = run(_move_on, size)(gbwt, groups, trail, top, waiting, subpaths)
         if is_full:
             trail = np.concatenate([trail, column(len(trail))])
         if count:
             yield Subpaths(subpaths.steps[: offsets[count]], offsets[: count + 1],
-                         subpaths.carriers[: carrier_offsets[count]], carrier_offsets[: count + 1])
+                           subpaths.carriers[: carrier_offsets[count]], carrier_offsets[: count + 1])
