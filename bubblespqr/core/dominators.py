@@ -87,7 +87,7 @@ def _least(climbs: _Climbs, start: int) -> int:
     best: int = climbs.best[start]
     return best
 
-# %% ../../nbs/core/dominators.ipynb #f78a7252
+# %% ../../nbs/core/dominators.ipynb #03811413
 @kernel
 def _find_dominators(predecessors: Neighbors, search: _Search, climbs: _Climbs, first: Column, following: Column,
                      dominator: Column) -> None:
@@ -99,17 +99,17 @@ def _find_dominators(predecessors: Neighbors, search: _Search, climbs: _Climbs, 
             dominator[rank] = NONE
             continue
         for tail in neighbors_of(predecessors, vertex):
-            if search.rank[tail] != NONE:
+            if search.rank[tail] != NONE:  # fact 1; an earlier predecessor is not done, and is its own candidate
                 climbs.semi[rank] = min(climbs.semi[rank], climbs.semi[_least(climbs, search.rank[tail])])
         following[rank], first[climbs.semi[rank]] = first[climbs.semi[rank]], rank
         climbs.above[rank] = parent
-        while first[parent] != NONE:
+        while first[parent] != NONE:  # fact 2
             waiting = first[parent]
             first[parent] = following[waiting]
             least = _least(climbs, waiting)
             dominator[waiting] = least if climbs.semi[least] < climbs.semi[waiting] else parent
     for rank in range(len(dominator)):
-        if dominator[rank] != NONE and dominator[rank] != climbs.semi[rank]:
+        if dominator[rank] != NONE and dominator[rank] != climbs.semi[rank]:  # it holds u
             dominator[rank] = dominator[dominator[rank]]
 
 # %% ../../nbs/core/dominators.ipynb #6dedff00
