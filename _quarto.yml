@@ -94,6 +94,7 @@ website:
               - spqr/findings.ipynb
               - spqr/sign_cuts.ipynb
               - spqr/pouches.ipynb
+              - spqr/contraction.ipynb
               - "spqr/*.ipynb"
           - section: Reading files
             contents:

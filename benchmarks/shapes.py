@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from .loci import Locus, Steps
 
 SHAPES = ("chain", "tangle", "assembly", "nested", "ladder", "tips")
-CLOSED = tuple(f"{shape}-{closing}" for shape in SHAPES for closing in ("cycle", "hairpin"))
+CLOSED = (*(f"{shape}-{closing}" for shape in SHAPES for closing in ("cycle", "hairpin")), "nested-turns")
 BATCH = 1 << 18
 
 
@@ -80,7 +80,8 @@ _MAKERS: dict[str, Callable[[int, list[Locus]], Iterator[Steps]]] = dict(
 
 
 def shape_links(shape: str, size: int, loci: list[Locus]) -> Iterator[Steps]:
-    "About `size` links. `NAME-cycle` also links the end to the beginning, and `NAME-hairpin` adds a hairpin loop too."
+    """About `size` links. `NAME-cycle` also links the end to the beginning, `NAME-hairpin` adds a hairpin loop at
+    the end too, and `NAME-turns` a second at the beginning."""
     name, _, closing = shape.partition("-")
     last = 0
     for links in _MAKERS[name](size, loci):
@@ -88,8 +89,10 @@ def shape_links(shape: str, size: int, loci: list[Locus]) -> Iterator[Steps]:
         yield from np.split(links, range(BATCH, len(links), BATCH))
     if closing:
         yield _arcs((last, 0))
-    if closing == "hairpin":
+    if closing in ("hairpin", "turns"):
         yield np.array([[2 * last, 2 * last + 1]])
+    if closing == "turns":
+        yield np.array([[1, 0]])
 
 
 Field = bytes | NDArray[np.uint8]  # the same bytes on every line, or a row of bytes for each; a 0 is left out
