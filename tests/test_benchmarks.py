@@ -87,7 +87,8 @@ def test_the_report_notices_wrong_counts_and_bytes():
 
 @pytest.mark.parametrize("parts, narrowed", [
     ("table", "--commands superbubbles --shapes chain"),
-    ("growth stages threads scale startup", "--commands snarls --shapes chain"),
+    ("growth stages threads scale", "--commands snarls --shapes chain"),
+    ("startup", "--commands snarls"),
     ("closed cores small", "--commands ultrabubbles --shapes chain"),
     ("haplotypes haplotype_scale", "--haplotypes 3 5 7"),
 ])

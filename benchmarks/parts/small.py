@@ -8,6 +8,8 @@ from ..bench import Bench, Job, Record, summary
 from ..process import measure
 from ..report import Section, millions
 
+SMALLEST = 1000  # a chain has at least one whole locus, so asking for fewer links gives the same graph
+
 
 def _first_run(bench: Bench, job: Job, mode: str) -> Record:
     return summary([bench.run(job, environment={"BUBBLESPQR_CACHE": mkdtemp(dir=bench.scratch),
@@ -17,6 +19,8 @@ def _first_run(bench: Bench, job: Job, mode: str) -> Record:
 def records(bench: Bench) -> Iterator[Record]:
     for command, shape in bench.chosen(["ultrabubbles"], ["chain"]):
         for size, links in (("locus", bench.tiny // 10), ("tiny", bench.tiny), ("small", bench.small)):
+            if links < SMALLEST:
+                continue
             job = Job(command, shape, links)
             first = {mode: _first_run(bench, job, mode) for mode in ("auto", "never", "always")}
             bench.run(job, environment={"BUBBLESPQR_JIT": "always"})  # fills the usual cache
