@@ -884,6 +884,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
             'bubblespqr.readers.gbz': { 'bubblespqr.readers.gbz._Index': ('readers/gbz.html#_index', 'bubblespqr/readers/gbz.py'),
                                         'bubblespqr.readers.gbz._Nodes': ('readers/gbz.html#_nodes', 'bubblespqr/readers/gbz.py'),
                                         'bubblespqr.readers.gbz._blaming': ('readers/gbz.html#_blaming', 'bubblespqr/readers/gbz.py'),
+                                        'bubblespqr.readers.gbz._checked': ('readers/gbz.html#_checked', 'bubblespqr/readers/gbz.py'),
                                         'bubblespqr.readers.gbz._index': ('readers/gbz.html#_index', 'bubblespqr/readers/gbz.py'),
                                         'bubblespqr.readers.gbz._metadata': ('readers/gbz.html#_metadata', 'bubblespqr/readers/gbz.py'),
                                         'bubblespqr.readers.gbz._nodes': ('readers/gbz.html#_nodes', 'bubblespqr/readers/gbz.py'),

@@ -50,15 +50,17 @@ def mutated(seed):
 
 
 def outcome(data):
-    "The error, or else the content, which must then be a graph with walks in it."
+    "The error, or else the content, which must then be a graph with walks in it. The edges are first read alone."
     try:
-        graph = bs.read(io.BytesIO(data), sequences=True, lengths=True, paths=True)
+        graph = bs.read(io.BytesIO(data))
+        edges = [frozenset(edge) for edge in graph.ends.reshape(-1, 2).tolist()]
+        assert len(set(edges)) == len(edges) and all(0 <= side < 2 * graph.vertex_count for side in graph.ends)
+        assert len(set(graph.vertices())) == graph.vertex_count
+        graph.genome.load("sequences", "lengths", "paths")
     except bs.BubbleError as error:
         assert str(error).startswith("the open file") and "\n" not in str(error)
         return f"refused: {error}"
-    edges, paths = [frozenset(edge) for edge in graph.ends.reshape(-1, 2).tolist()], graph.genome.paths
-    assert len(set(edges)) == len(edges) and all(0 <= side < 2 * graph.vertex_count for side in graph.ends)
-    assert len(set(graph.vertices())) == graph.vertex_count
+    paths = graph.genome.paths
     assert np.diff(graph.genome.sequences.offsets).tolist() == graph.genome.lengths.tolist()
     walks = [paths.walk(path).steps.tolist() for path in range(len(paths))]
     assert all({a, b ^ 1} in edges for walk in walks for a, b in zip(walk, walk[1:], strict=False))

@@ -13,7 +13,7 @@ import tracemalloc
 import gbz_fuzz
 import numpy as np
 import pytest
-from gbz_encoder import byte_vector, encode, parse_gfa, records_of
+from gbz_encoder import encode, parse_gfa, records_of
 from support import ROOT, gzipped, shared
 
 import bubblespqr as bs
@@ -21,7 +21,7 @@ from bubblespqr.cli import main
 from bubblespqr.core.names import name_at
 from bubblespqr.core.subpaths import shared_subpaths
 from bubblespqr.readers import gbz, source
-from bubblespqr.readers.simple_sds import Elements, Unreadable, decompressed, zstd
+from bubblespqr.readers.simple_sds import Unreadable, decompressed, zstd
 
 EXAMPLE = ROOT / "examples" / "example.gbz"
 
@@ -179,13 +179,13 @@ def test_unknown_versions(mark, what):
 
 def test_no_length_is_believed():
     content = encode(gbz_fuzz.GFA, chop=3)
-    bomb = byte_vector(zstd.compress(bytes(1 << 26)))
+    bomb = np.frombuffer(zstd.compress(bytes(1 << 26)), np.uint8)
     read(content, sequences=True, paths=True)
     tracemalloc.start()
     for place in range(8, len(content), 8):
         gbz_fuzz.outcome(content[:place] + struct.pack("<Q", 1 << 30) + content[place + 8 :])
     with pytest.raises(Unreadable, match="has the wrong length"):
-        decompressed(Elements(iter([bomb])), 100)
+        decompressed(bomb, 100)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 1 << 24

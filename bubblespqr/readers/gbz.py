@@ -63,7 +63,7 @@ def _tags(file: Elements) -> dict[str, str]:
     expect(len(words.offsets) % 2 == 1, "a tag has no value")
     return {name_at(words, key).lower(): name_at(words, key + 1) for key in range(0, len(words.offsets) - 1, 2)}
 
-# %% ../../nbs/readers/gbz.ipynb #f34470b0
+# %% ../../nbs/readers/gbz.ipynb #d3b9a807
 def _metadata(file: Elements) -> Metadata | None:
     length = 8 * file.number()
     if length == 0:
@@ -80,7 +80,8 @@ def _metadata(file: Elements) -> Metadata | None:
 
 
 class _Index(NamedTuple):
-    records: Records
+    records: Records  # whose data may still be compressed
+    is_compressed: bool
     path_count: int
     visit_count: int
     metadata: Metadata | None
@@ -95,16 +96,17 @@ def _index(file: Elements) -> _Index:
     walk_count, visit_count, offset, direction_count, flags = (file.number() for _ in range(5))
     expect(flags & ~HAS_METADATA == BIDIRECTIONAL | PORTABLE, "the paths have the wrong flags")
     references, starts = _tags(file).get("reference_samples", "").split(), sorted_integers(file)
-    data = decompressed(file, int(starts[-1])) if version >= 6 else file.take(file.number())
+    data, is_compressed = file.take(file.number()), version >= 6
     is_counted = len(starts) - 1 == direction_count - offset and offset < 1 << 56 and walk_count % 2 == 0
-    expect(is_counted and len(data) == starts[-1], "the records are not as many or as long as is stated")
+    is_measured = is_compressed or len(data) == starts[-1]
+    expect(is_counted and is_measured, "the records are not as many or as long as is stated")
     if len(starts) == 1:  # no paths, and so not even an end marker
-        data, starts = frozen(column(1, 0, np.uint8)), column(2, 0, np.int64)
+        data, is_compressed, starts = frozen(column(1, 0, np.uint8)), False, np.arange(2, dtype=np.int64)
     file.skip(8 * file.number())
-    records = Records(data, with_end(starts, len(data)), offset)
-    return _Index(records, walk_count // 2, visit_count, _metadata(file), tuple(references))
+    records = Records(data, with_end(starts, int(starts[-1])), offset)
+    return _Index(records, is_compressed, walk_count // 2, visit_count, _metadata(file), tuple(references))
 
-# %% ../../nbs/readers/gbz.ipynb #adf332e7
+# %% ../../nbs/readers/gbz.ipynb #301851d1
 class _Nodes(NamedTuple):
     visited_count: int
     sequences: Names  # with an empty text, unless that was wanted
@@ -117,7 +119,7 @@ HAS_TRANSLATION, PORTABLE_GRAPH = 1, 2
 def _sequences(file: Elements, with_text: bool) -> Names:
     starts, length = sorted_integers(file), file.number()
     if with_text:
-        return Names(decompressed(file, length), with_end(starts, length))
+        return Names(decompressed(file.take(file.number()), length), with_end(starts, length))
     file.skip(file.number())
     return Names(column(0, dtype=np.uint8), with_end(starts, length))
 
@@ -132,14 +134,15 @@ def _nodes(file: Elements, with_text: bool) -> _Nodes:
     check_distinct(translation.names)
     return _Nodes(count, sequences, translation if is_translated else None)
 
-# %% ../../nbs/readers/gbz.ipynb #f13bcd72
+# %% ../../nbs/readers/gbz.ipynb #ba901029
 def _vertices(index: _Index, survey: Survey, nodes: _Nodes) -> Vertices:
     count, bounds = len(nodes.sequences.offsets) - 1, survey.offsets[first_record(index.records) :]
     expect(len(bounds) == 2 * count + 1 or (count == 0 and len(bounds) == 0), "the nodes are not those of the paths")
     is_visited, first_number = bounds[2::2] > bounds[:-2:2], index.records.offset // 2 + 1
-    counted = np.count_nonzero(is_visited), survey.visits[0], survey.visits.sum(dtype=np.int64)
-    stated = nodes.visited_count, 2 * index.path_count, index.visit_count
-    expect(tuple(map(int, counted)) == stated, "a header miscounts the nodes, paths or steps")
+    expect(np.count_nonzero(is_visited) == nodes.visited_count, "a header miscounts the nodes")
+    if survey.has_bodies:
+        counted = int(survey.visits[0]), int(survey.visits.sum(dtype=np.int64))
+        expect(counted == (2 * index.path_count, index.visit_count), "a header miscounts the paths or steps")
     if nodes.translation:
         return translated_vertices(nodes.translation, is_visited, first_number)
     return numbered_vertices(is_visited, first_number)
@@ -167,23 +170,29 @@ def _blaming(source: str, file: Elements | None = None) -> Iterator[None]:
         place = f"{source}, by byte {file.position:,}" if file else source
         raise (TooLargeError if isinstance(error, TooLargeError) else BubbleError)(f"{place}: {error}") from None
 
-# %% ../../nbs/readers/gbz.ipynb #0de4ca84
-def _read_and_check(file: Elements, source: str, with_text: bool) -> tuple[_Index, _Nodes, Survey, int]:
+# %% ../../nbs/readers/gbz.ipynb #7825a84e
+def _checked(index: _Index, with_bodies: bool) -> tuple[_Index, Survey, int]:
+    data, starts, offset = index.records
+    records = Records(decompressed(data, int(starts[-1])) if index.is_compressed else data, starts, offset)
+    return index._replace(records=records, is_compressed=False), *survey_records(records, with_bodies)
+
+
+def _read_and_check(file: Elements, source: str, wanted: frozenset[str]) -> tuple[_Index, _Nodes, Survey, int]:
     with _blaming(source, file):
         _version(file, "GBZ")
         expect(file.number() == 0, "it has unknown flags")
         _tags(file)
         index = _index(file)
         check_size(len(index.records.starts) // 2 - 1, 0)
-    jobs: list[Callable[[], Any]] = [_blaming(source, file)(lambda: _nodes(file, with_text)),
-                                     _blaming(source)(lambda: survey_records(index.records))]
-    nodes, (survey, run_count) = side_by_side(lambda job: job(), jobs)
-    return index, nodes, survey, run_count
+    jobs: list[Callable[[], Any]] = [_blaming(source, file)(lambda: _nodes(file, "sequences" in wanted)),
+                                     _blaming(source)(lambda: _checked(index, "paths" in wanted))]
+    nodes, (checked, survey, run_count) = side_by_side(lambda job: job(), jobs)
+    return checked, nodes, survey, run_count
 
-# %% ../../nbs/readers/gbz.ipynb #ab28713c
+# %% ../../nbs/readers/gbz.ipynb #66ccb447
 def read_gbz(blocks: Blocks, source: str, wanted: frozenset[str], size: int | None = None) -> Parsed:
     "Parse `blocks` as GBZ, with the `wanted` parts. `size` is their number of bytes, if that is known."
-    index, nodes, survey, run_count = _read_and_check(Elements(blocks, size), source, "sequences" in wanted)
+    index, nodes, survey, run_count = _read_and_check(Elements(blocks, size), source, wanted)
     with _blaming(source):
         names, firsts, lasts = _vertices(index, survey, nodes)
         segments = segments_of(index.records, firsts, lasts)

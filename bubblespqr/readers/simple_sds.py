@@ -155,17 +155,21 @@ def strings(file: Elements) -> Names:
     text = letters.tobytes().translate(alphabet.tobytes().ljust(256))
     return Names(np.frombuffer(text, np.uint8), with_end(starts, len(text)))
 
-# %% ../../nbs/readers/simple_sds.ipynb #4d7d8837
-def decompressed(file: Elements, length: int) -> Column:
-    "A vector of bytes that unpacks to `length` bytes."
-    rest, content = file.take(file.number()).data, bytearray()
-    frame = zstd.ZstdDecompressor()
+# %% ../../nbs/readers/simple_sds.ipynb #3fa3477a
+def decompressed(packed: Column, length: int) -> Column:
+    "The `length` bytes that `packed` unpacks to."
+    content, count = column(min(length, 16 * len(packed) + BLOCK_SIZE), dtype=np.uint8), 0
+    frame, rest, fault = zstd.ZstdDecompressor(), packed.data, "its compressed data has the wrong length"
     try:
-        while len(content) <= length and (rest or not (frame.eof or frame.needs_input)):
+        while rest or not (frame.eof or frame.needs_input):
             frame = zstd.ZstdDecompressor() if frame.eof else frame
-            content += frame.decompress(rest, BLOCK_SIZE)
-            rest = memoryview(frame.unused_data)
+            block = np.frombuffer(frame.decompress(rest, BLOCK_SIZE), np.uint8)
+            rest, stop = memoryview(frame.unused_data), count + len(block)
+            expect(stop <= length, fault)
+            if stop > len(content):
+                content = np.resize(content, min(length, 2 * len(content)))
+            content[count:stop], count = block, stop
     except zstd.ZstdError:
         expect(False, "its compressed data cannot be unpacked")
-    expect(len(content) == length and (frame.eof or length == 0), "its compressed data has the wrong length")
-    return frozen(np.frombuffer(content, np.uint8))
+    expect(count == length and (frame.eof or length == 0), fault)
+    return frozen(content)
