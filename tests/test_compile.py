@@ -18,8 +18,8 @@ from bubblespqr.cli.samples import SAMPLES
 from bubblespqr.runtime.kernel import rehearsal
 from bubblespqr.runtime.recipe import flatten
 
-ONLY_FOR_THE_LIBRARY = {"feedback_edges._add_ears", "feedback_edges._find_way", "feedback_edges._load_way",
-                        "feedback_edges._search", "spqr.forest._expand"}
+ONLY_FOR_THE_LIBRARY = {"ears.grow_ears", "feedback_edges._find_way", "feedback_edges._load_way",
+                        "cycloid_search.search_from_side", "spqr.forest._expand"}
 
 
 @pytest.fixture(scope="module")
