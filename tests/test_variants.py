@@ -542,3 +542,9 @@ def test_depth_is_weighted_by_length_and_needs_no_sequences():
         (">s>a>b>t", None, 4, 25), (">s>c>t", None, None, None), (">s>t", None, 0, None)]
     assert [line.split("\t")[9:11] for line in output_of(text, None, format="tsv").splitlines()[1:]] == [
         ["4", "25"], [".", "."], ["0", "."]]
+
+
+def test_a_site_of_a_graph_without_paths_has_the_walks_of_the_graph():
+    assert bs.find_sites(bs.read(CASES / "rgfa.gfa"))[0].alleles() == [
+        (">s1>s2>s3", 2, "AA", True, []), (">s1>s4>s3", 5, "GGGGG", False, [])]
+    assert [each.sequence for each in bs.find_sites(bs.read(CASES / "dbg_del.gfa"))[0].alleles()] == ["GA", ""]

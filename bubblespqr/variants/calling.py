@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Options', 'Batch', 'Engine']
 
-# %% ../../nbs/variants/calling.ipynb #d4497a7e
+# %% ../../nbs/variants/calling.ipynb #bc21c4e9
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -23,6 +23,7 @@ from ..sites.crossings import Places
 from ..sites.find import Sites
 from ..sites.region import parse_region
 from .alleles import CONFLICT, TOO_LONG, Alleles, Fates, Rules, Source, allele_batches
+from .carriers import MOST_WALKS
 from .coverage import Coverage, coverage_of
 from .distinct import GrowingWalks, WalkSet, find_or_add, pool_with
 from .gather import Gathering, choose_cuts, gather
@@ -33,7 +34,7 @@ from .repeats import make_guide
 from .samples import Assignment, choose_haplotypes
 from .spelling import speller_of
 
-# %% ../../nbs/variants/calling.ipynb #d6ed1d95
+# %% ../../nbs/variants/calling.ipynb #a804d220
 @dataclass(frozen=True)
 class Options:
     "What `find_variants` and `bubblespqr variants` can be asked for."
@@ -46,7 +47,7 @@ class Options:
     short_names: bool = False
     exclude: Iterable[str] = ()
     samples: Assignment | None = None
-    max_walks: int = 100
+    max_walks: int = MOST_WALKS
 
     def __post_init__(self) -> None:
         for name in ("max_length", "max_walks"):

@@ -41,7 +41,7 @@ def choose_cuts(sites: Sites, guide: Guide, is_closing: Column, wanted: Column |
     count = sites.graph.vertex_count
     is_top, is_boundary = sites.tree.parent == NONE, column(count, 0, np.bool_)
     is_boundary[sites.tree.start[is_top] >> 1] = is_boundary[sites.tree.end[is_top] >> 1] = True
-    steps, landmark = guide.steps[is_boundary[guide.steps >> 1] & guide.is_anchor & ~is_closing], column(count, NONE)
+    steps, landmark = guide.steps[is_boundary[guide.steps >> 1] & guide.is_flank & ~is_closing], column(count, NONE)
     landmark[steps >> 1] = np.arange(len(steps))
     spacing = SPACING if wanted is None and not is_closing.any() else 1
     steps, rank = steps[::spacing].copy(), column(2 * count, NONE)
