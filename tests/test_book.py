@@ -1,4 +1,5 @@
 """The site in a browser, and the checks that its build makes."""
+import re
 import subprocess
 import sys
 
@@ -97,22 +98,30 @@ def test_the_site_has_no_broken_link_or_citation(built):
 
 
 PHONE = {"width": 390, "height": 800}
-TOO_WIDE = "pictures => pictures.filter(picture => picture.getBoundingClientRect().right > innerWidth).length"
+INSPECTION = """async () => {
+  await window.MathJax.startup.promise;
+  const all = selector => [...document.querySelectorAll(selector)];
+  const figures = all(".cell-output-display :is(img, svg)");
+  return {
+    formulas: all(".math").length, figures: figures.length,
+    not_typeset: all("mjx-merror, .math:not(:has(mjx-math))").map(each => each.textContent),
+    too_wide: figures.filter(figure => figure.getBoundingClientRect().right > innerWidth).length,
+  };
+}"""
 
 
 def test_every_page_opens_on_a_phone_with_its_maths_typeset_and_its_figures_whole(site, page):
     formulas = figures = 0
     page.set_viewport_size(PHONE)
     for notebook in read_book():
-        page.goto((site / notebook).with_suffix(".html").as_uri())
-        page.evaluate("window.MathJax.startup.promise")
-        assert page.locator("#quarto-sidebar a.active").count() == 1, notebook
-        assert page.locator("mjx-merror").all_text_contents() == [], notebook
-        assert page.locator(".math:not(:has(mjx-math))").all_text_contents() == [], notebook
-        formulas += page.locator(".math").count()
-        pictures = page.locator(".cell-output-display :is(img, svg)")
-        assert pictures.evaluate_all(TOO_WIDE) == 0, notebook
-        figures += pictures.count()
+        path = (site / notebook).with_suffix(".html")
+        text = path.read_text(encoding="utf-8")
+        assert len(re.findall(r'<a [^>]*class="[^"]*sidebar-link[^"]* active', text)) == 1, notebook
+        if 'class="math ' in text or 'alt="A drawing"' in text:
+            page.goto(path.as_uri())
+            found = page.evaluate(INSPECTION)
+            assert (found["not_typeset"], found["too_wide"]) == ([], 0), notebook
+            formulas, figures = formulas + found["formulas"], figures + found["figures"]
     assert formulas > 100 and figures > 45
 
 
