@@ -50,11 +50,12 @@ _PUBLIC = {
 _HOMES = {name: module for module, names in _PUBLIC.items() for name in names.split()}
 globals()["__all__"] = list(_HOMES)  # nbdev would list only what this notebook defines
 
-# %% ../nbs/package/interface.ipynb #4ee7d199
+# %% ../nbs/package/interface.ipynb #97a69419
 def _introduce_to_notebook() -> None:
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     for module, name in [("core.graph", "Graph"), ("spqr.forest", "Forest"), ("spqr.forest", "Node"),
-                         ("core.rows", "Rows"), ("core.bubbles", "Bubbles"), ("sites.find", "Sites")] if shell else []:
+                         ("core.rows", "Rows"), ("core.bubbles", "Bubbles"), ("sites.find", "Sites"),
+                         ("panbubbles", "Hairpins")] if shell else []:
         shell.display_formatter.formatters["text/html"].for_type_by_name(  # type: ignore[union-attr]
             f"bubblespqr.{module}", name, lambda thing: import_module("bubblespqr.view.summary").summary(thing))
 
