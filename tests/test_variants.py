@@ -375,6 +375,49 @@ def test_circles_may_start_anywhere(jit):
         assert len(made) == len(own) and made in own + own, seed
 
 
+@pytest.mark.parametrize("copies", [(1, 2), (2, 1), (2, 3)])
+@pytest.mark.parametrize("start", range(4))
+def test_a_repeat_on_a_circle_is_no_deletion_of_the_rest(copies, start, capsys):
+    segments = dict(a="AAC", b="CCT", u="GAT", v="TTG", c="ACA", x="A", y="G")
+    circles = {name: forwards(f"a{snp}b{'uv' * count}c") for name, snp, count in zip(("ref", "s"), "xy", copies,
+                                                                                    strict=True)}
+    walks = {"ref": circles["ref"], "s": circles["s"][start:] + circles["s"][:start]}
+    text = gfa_of(segments, walks, [steps + steps for steps in circles.values()])
+    sequence, own = ("".join(segments[step[1:]] for step in steps) for steps in circles.values())
+    assert rebuilt(sequence, records_of(text, circular=True, top_level=True), "s") == own
+    assert f"cover all {len(own)} haplotype bases" in capsys.readouterr().err
+
+
+def test_a_circle_without_sites_is_covered(capsys):
+    text = gfa_of(dict(a="AAC", b="CC", c="G"), {"ref": forwards("abc"), "s": forwards("bca")})
+    assert records_of(text, circular=True) == []
+    assert "cover all 6 haplotype bases" in capsys.readouterr().err
+
+
+SNP = {"1": "ACGT", "2": "A", "3": "C", "4": "GGTT"}
+
+
+@pytest.mark.parametrize("form", [str, encode])
+@pytest.mark.parametrize("step", [">1", "<1", ">4"])
+def test_a_path_of_one_step_counts_all_its_bases(form, step, capsys, jit):
+    output_of(form(gfa_of(SNP, {"ref": forwards("124"), "s": forwards("134"), "t": [step]})))
+    assert "cover all 13 haplotype bases" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("contig", ["c:11-19", "c#5", "c#x"])
+def test_a_short_name_is_the_whole_contig_of_a_walk(contig):
+    text = gfa_of(SNP, {"s": forwards("134")}, [forwards("124")]) + f"W\tref\t0\t{contig}\t0\t9\t>1>2>4\n"
+    [record] = records_of(text, short_names=True, region=f"{contig}:5")
+    assert (record.contig, record.position) == (contig, 5)
+
+
+def test_paths_are_excluded_and_renamed_by_their_very_names():
+    same, other = forwards("124"), forwards("134")
+    text = gfa_of(SNP, {"ref": same, "x[1-9]": other, "y#1#c": other, "y#2#c": same})
+    [record] = records_of(text, exclude=["x[1-9]"], samples={"y": 7})
+    assert record.genotypes == {"7": "1|0"}
+
+
 def test_a_region_has_the_records_of_the_whole_that_overlap_it(jit):
     text = (ROOT / "examples" / "pangenome.gfa").read_text()
     whole = records_of(text, short_names=True)

@@ -29,7 +29,7 @@ class Region(NamedTuple):
         touches = (starts == ends) & (self.start <= starts) & (starts <= self.end)
         return np.asarray((contigs == self.contig) & (shares_a_base | touches))
 
-# %% ../../nbs/sites/region.ipynb #7b605af0
+# %% ../../nbs/sites/region.ipynb #2599dbd4
 _RANGE = re.compile(r"(.+):([0-9][0-9,]{0,22})(-([0-9][0-9,]{0,22})?)?", re.DOTALL)
 _NO_END = 2**62
 
@@ -37,7 +37,7 @@ _NO_END = 2**62
 def _answering(contigs: Sequence[str], name: str) -> list[int]:
     if name in contigs:
         return [contigs.index(name)]
-    return [index for index, contig in enumerate(contigs) if contig.rpartition("#")[2] == name]
+    return [index for index, contig in enumerate(contigs) if contig.endswith(f"#{name}")]
 
 
 def _contig_number(contigs: Sequence[str], name: str) -> int:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Options', 'Batch', 'Engine']
 
-# %% ../../nbs/variants/calling.ipynb #bc21c4e9
+# %% ../../nbs/variants/calling.ipynb #fd4fc94d
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ from .distinct import GrowingWalks, WalkSet, find_or_add, pool_with
 from .gather import Gathering, choose_cuts, gather
 from .graph_walks import GraphWalks, graph_walks, successors_of
 from .matching import match, reference_walks
-from .records import ALL, Records, lay_out, records_of, reference_parts
+from .records import ALL, Records, lay_out, records_of, reference_parts, sites_of_circles
 from .repeats import make_guide
 from .samples import Assignment, choose_haplotypes
 from .spelling import speller_of
@@ -68,9 +68,11 @@ class Batch(NamedTuple):
     crossings: Column  # of the site by the reference
     has_more: Column  # whether the graph has more walks than are listed
 
-# %% ../../nbs/variants/calling.ipynb #197b5559
-def _short_names(contigs: list[str]) -> list[str]:
-    short = [parse_path_name(name).contig for name in contigs]
+# %% ../../nbs/variants/calling.ipynb #6e078bb4
+def _short_names(sites: Sites) -> list[str]:
+    contigs, paths = sites.reference.contigs, sites.graph.genome.paths
+    named = {paths[path].full_contig: paths[path] for path in sites.reference.paths}  # a W line's fields are not parsed
+    short = [(named.get(name) or parse_path_name(name)).contig for name in contigs]
     for name, count in Counter(short).items():
         if count > 1:
             both = " and ".join([full for full, each in zip(contigs, short, strict=True) if each == name][:2])
@@ -88,7 +90,7 @@ def _add_listed(found: WalkSet, listed: GraphWalks, places: Column) -> None:
 def _components(graph: Graph) -> Column:
     return classes(graph.vertex_count, (graph.ends[0::2] >> 1, graph.ends[1::2] >> 1))[0]
 
-# %% ../../nbs/variants/calling.ipynb #93a0847c
+# %% ../../nbs/variants/calling.ipynb #578acc51
 class Engine:
     """The variants of some sites. `batches` makes them, and fills in `coverage` on the way. If it `owns_graph`, it
     lets go of the steps of the paths when it has read them all, since a GBWT is a graph's largest part."""
@@ -97,13 +99,16 @@ class Engine:
         graph, contigs = sites.graph, sites.reference.contigs
         self.sites, self.options, self.speller = sites, options, speller_of(graph, needs_bases)
         self.paths, self.owns_graph, self.coverage = graph.genome.paths, owns_graph, Coverage()
-        self.region = None if options.region is None else parse_region(contigs, options.region)
-        self.contigs = _short_names(contigs) if options.short_names else contigs
+        self.region = None if options.region is None else parse_region(contigs, str(options.region))
+        self.contigs = _short_names(sites) if options.short_names else contigs
         self.haplotypes = choose_haplotypes(self.paths, sites.reference, options.exclude if contigs else "*",
                                             options.samples)
         self.from_graph = not (contigs and len(self.paths))  # whether the walks are all the graph's, or the paths'
         self.adjacency = graph.adjacency() if options.circular else None
-        self.layout = lay_out(sites, self.speller.joints, self.adjacency)
+        if options.circular and not self.from_graph:
+            compared = np.flatnonzero(self.haplotypes.of_path != NONE).tolist()
+            self.sites = sites_of_circles(sites, sites.reference.paths + compared)
+        self.layout = lay_out(self.sites, self.speller.joints, self.adjacency)
         self.size = graph.size + self.paths.size // 4 + len(self.speller.sequences.text) // 40
         self.rules = Rules(bool(options.all_sites), bool(options.top_level or options.max_length),
                            int(min(options.max_length or ALL, ALL)))

@@ -22,7 +22,7 @@ from .distinct import GrowingWalks, WalkSet, add_carrier, find_or_add, pool_with
 from .records import best_origin, closed, is_closable
 from .repeats import Guide
 
-# %% ../../nbs/variants/gather.ipynb #9a06fe66
+# %% ../../nbs/variants/gather.ipynb #dacbb6f3
 SPACING = 4  # a power of two
 
 
@@ -41,6 +41,8 @@ def choose_cuts(sites: Sites, guide: Guide, is_closing: Column, wanted: Column |
     count = sites.graph.vertex_count
     is_top, is_boundary = sites.tree.parent == NONE, column(count, 0, np.bool_)
     is_boundary[sites.tree.start[is_top] >> 1] = is_boundary[sites.tree.end[is_top] >> 1] = True
+    origins = guide.steps[is_closing] >> 1  # a circle needs a cut even if it has no site
+    is_boundary[origins[sites.innermost[origins] == NONE]] = True
     steps, landmark = guide.steps[is_boundary[guide.steps >> 1] & guide.is_flank & ~is_closing], column(count, NONE)
     landmark[steps >> 1] = np.arange(len(steps))
     spacing = SPACING if wanted is None and not is_closing.any() else 1
@@ -51,7 +53,7 @@ def choose_cuts(sites: Sites, guide: Guide, is_closing: Column, wanted: Column |
         is_wanted[guide.steps[wanted] >> 1] = True
     return Cuts(landmark, spacing, steps, rank, is_wanted)
 
-# %% ../../nbs/variants/gather.ipynb #12c2bebb
+# %% ../../nbs/variants/gather.ipynb #4ad233cd
 @kernel
 def _keep(cuts: Cuts, found: WalkSet, steps: Column) -> int:
     "The number of a subpath, or NONE if it is not wanted."
@@ -70,13 +72,16 @@ def _keep(cuts: Cuts, found: WalkSet, steps: Column) -> int:
 @kernel
 def _add_walk(cuts: Cuts, found: WalkSet, steps: Column, at: Column, haplotype: int) -> None:
     "Add the subpaths of a walk that is cut at the steps numbered `at`."
-    start = 0
+    start, subpath = 0, NONE
     for index in range(len(at) + 1):
         last = at[index] if index < len(at) else len(steps) - 1
         subpath = _keep(cuts, found, steps[start : last + 1])
         if subpath != NONE:
             add_carrier(found, subpath, haplotype)
         start = last
+    if len(steps) == 1 and len(at) == 1 and subpath != NONE:
+        # A cut counts half in each subpath. These two are alike, so one is filed in the other direction.
+        add_carrier(found, find_or_add(found, steps[0] >> 1, steps, cuts.rank[steps[0]] & 1 == 0, NONE), haplotype)
 
 # %% ../../nbs/variants/gather.ipynb #f57b10ee
 UP, DOWN, IRREGULAR = 1, 2, 3
@@ -125,7 +130,7 @@ def _add_shared(cuts: Cuts, found: WalkSet, batch: Subpaths, of_path: Column, di
             if subpath != NONE:
                 add_carrier(found, subpath, of_path[path])
 
-# %% ../../nbs/variants/gather.ipynb #bea8f86c
+# %% ../../nbs/variants/gather.ipynb #3c3b82db
 class Gathering(NamedTuple):
     "All that is needed to gather the haplotypes of one part."
 
@@ -142,15 +147,16 @@ def _empty_set(job: Gathering, reference: Column) -> GrowingWalks:
     return GrowingWalks(job.sites.graph.vertex_count, job.haplotype_count, pool_with(reference), len(reference))
 
 
-def _sweep(job: Gathering, found: GrowingWalks, gbwt: Gbwt, numbers: list[int]) -> list[int]:
-    "Add the subpaths of these paths. Return the paths that are not regular."
+def _sweep(job: Gathering, found: GrowingWalks, gbwt: Gbwt, numbers: list[int]) -> tuple[list[int], list[int]]:
+    "Add the subpaths of these paths. Return the paths that are not regular, and those that may be just one cut."
     directions, add = column(len(job.of_path), 0, np.int8), run(_add_shared, job.size)
     with progress("following haplotypes", lambda: f"{len(found):,} subpaths"):
         for batch in shared_subpaths(gbwt, job.cuts.steps, np.array(numbers, np.int32)):
             add(job.cuts, found.with_room(len(batch.offsets), len(batch.steps)), batch, job.of_path, directions)
-    return [path for path in numbers if directions[path] == IRREGULAR]
+    short = [path for path in numbers if not directions[path] and (job.cuts.rank[gbwt.first_steps(path)] != NONE).any()]
+    return [path for path in numbers if directions[path] == IRREGULAR], short
 
-# %% ../../nbs/variants/gather.ipynb #0fdae15d
+# %% ../../nbs/variants/gather.ipynb #9ae392df
 def _closed_walk(job: Gathering, adjacency: Adjacency, steps: Column) -> tuple[Column, Column] | None:
     if not is_closable(job.sites.graph, adjacency, steps):
         if len(steps) == 1 or steps[0] != steps[-1]:
@@ -159,7 +165,7 @@ def _closed_walk(job: Gathering, adjacency: Adjacency, steps: Column) -> tuple[C
     at = _cut_points(job.cuts, steps, job.size)
     if len(at) == 0:
         return frozen(closed(steps, best_origin(job.sites, steps))), at
-    return frozen(closed(steps, at[0])), np.append(at - at[0], len(steps)).astype(np.int32)
+    return frozen(closed(steps, at[0])), (at[1:] - at[0]).astype(np.int32)
 
 
 def _cut_walks(job: Gathering, path: int) -> Iterator[tuple[Column, Column]]:
@@ -176,10 +182,11 @@ def gather(job: Gathering, reference: Column, numbers: list[int]) -> GrowingWalk
     "The distinct subpaths of the paths with these `numbers`, in a pool that begins with the steps of the `reference`."
     found, paths = _empty_set(job, reference), job.sites.graph.genome.paths
     if isinstance(paths.store, Gbwt) and job.adjacency is None:
-        everyone, numbers = numbers, _sweep(job, found, paths.store, numbers)
-        if numbers:
+        irregular, short = _sweep(job, found, paths.store, numbers)
+        if irregular:
             found = _empty_set(job, reference)
-            _sweep(job, found, paths.store, sorted(set(everyone).difference(numbers)))
+            _sweep(job, found, paths.store, sorted(set(numbers).difference(irregular)))
+        numbers = irregular + short
     each, done = side_by_side if paths.size > 10_000 * len(paths) else map, 0
     with progress("reading haplotypes", lambda: f"{done:,} of {len(numbers):,} paths"):
         for haplotype, walks in each(lambda path: (job.of_path[path], list(_cut_walks(job, path))), numbers):

@@ -38,19 +38,22 @@ def _read_samples(file: str | os.PathLike[str]) -> dict[str, str]:
                 raise BubbleError(f"{name}, line {number}: the path '{printable(path)}' is assigned twice")
     return assigned
 
-# %% ../../nbs/variants/samples.ipynb #b7595e23
+# %% ../../nbs/variants/samples.ipynb #77b6b923
 def _names(path: Path) -> list[str]:
     return [path.name, *reversed(path.prefixes)]
 
 
 def _owner(path: Path, assigned: Mapping[str, str]) -> tuple[str, str]:
     "The sample and the label."
-    given = next((assigned[name] for name in _names(path) if name in assigned), None)
-    if given is None:
+    name = next((name for name in _names(path) if name in assigned), None)
+    if name is None:
         return path.sample, path.haplotype
+    given = str(assigned[name])
     sample, _, label = given.partition("#")
     if not sample or "#" in label or not given.isprintable():
         raise BubbleError(f"'{printable(given)}' is neither SAMPLE nor SAMPLE#HAPLOTYPE")
+    if not label and name == path.sample:
+        return sample, path.haplotype
     return sample, walk_path(sample, label, path.contig).haplotype
 
 # %% ../../nbs/variants/samples.ipynb #1b3ee543
@@ -68,7 +71,7 @@ def _columns(labels: frozenset[str], usual: list[frozenset[str]]) -> list[str]:
     whole = sorted(next(each for each in usual if labels <= each), key=haplotype_order)
     return whole[: max(map(whole.index, labels)) + 1]
 
-# %% ../../nbs/variants/samples.ipynb #dfa6fba2
+# %% ../../nbs/variants/samples.ipynb #ecca452d
 class Haplotypes(NamedTuple):
     "Sample `i` has the haplotypes from `offsets[i]` to just before `offsets[i + 1]`. Both are sorted."
 
@@ -80,7 +83,7 @@ class Haplotypes(NamedTuple):
 
 def choose_haplotypes(paths: Paths, reference: Reference, exclude: Iterable[str] = (),
                       samples: Assignment | None = None) -> Haplotypes:
-    "The haplotypes of all paths but those of the reference, and those that match a shell pattern in `exclude`."
+    "The haplotypes of all paths but those of the reference, and those that `exclude` has a name or a shell pattern of."
     assigned = samples if isinstance(samples, Mapping) else {} if samples is None else _read_samples(samples)
     if assigned and not any(name in assigned for path in paths for name in _names(path)):
         raise BubbleError(f"none of the paths that are assigned to samples, such as '{printable(min(assigned))}', "
@@ -88,7 +91,7 @@ def choose_haplotypes(paths: Paths, reference: Reference, exclude: Iterable[str]
     patterns = [exclude] if isinstance(exclude, str) else list(exclude)
     of_reference = [paths[path] for path in reference.paths] or map(parse_path_name, reference.contigs)
     barred = {_owner(path, assigned) for path in of_reference}
-    owners = [None if any(fnmatchcase(name, pattern) for pattern in patterns for name in _names(path))
+    owners = [None if any(name == each or fnmatchcase(name, each) for each in patterns for name in _names(path))
               else _owner(path, assigned) for path in paths]
     labels: dict[str, frozenset[str]] = {}
     for sample, label in sorted({owner for owner in owners if owner} - barred):
