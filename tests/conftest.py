@@ -1,8 +1,7 @@
-import os
-import shutil
 from urllib.parse import urlsplit
 
 import pytest
+from support import program
 
 
 @pytest.fixture(params=["never", "always"], ids=["interpreted", "compiled"])
@@ -17,10 +16,7 @@ def page():
     "A tab of headless Chromium. The test fails if the tab logs an error or asks for anything outside this machine."
     from playwright.sync_api import sync_playwright
 
-    chromium = shutil.which("chromium")
-    if chromium is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not installed")
-    faults = []
+    chromium, faults = program("chromium"), []
 
     def refuse(route):
         faults.append(f"outside request: {route.request.url}")

@@ -2,6 +2,7 @@
 import gzip
 import json
 import os
+import shutil
 from itertools import combinations_with_replacement, permutations
 from pathlib import Path
 
@@ -14,12 +15,19 @@ REAL_GRAPHS = ["DRB1-3123", "LPA", "chr6.C4", "cactus-BRCA2", "A-3105", "m-xanth
 SHAPES = ["chain", "tangle", "assembly", "nested", "ladder", "tips"]
 
 
+def lacking(reason):
+    "Skip the test, or fail it in CI, where nothing may be missing."
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def program(name):
+    return shutil.which(name) or lacking(f"{name} is not installed")
+
+
 def shared(name):
-    "A path in the reference data beside the checkout. Without it a test is skipped, and fails in CI."
+    "A path in the reference data beside the checkout."
     path = ROOT.parent / "shared" / name
-    if not path.exists():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"the reference data has no {name}")
-    return path
+    return path if path.exists() else lacking(f"the reference data has no {name}")
 
 
 def gzipped(data):

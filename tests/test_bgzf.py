@@ -1,8 +1,8 @@
 """What we write as .gz or .bgz can be indexed by htslib, and read again."""
-import shutil
 import subprocess
 
 import pytest
+from support import program
 
 import bubblespqr as bs
 from bubblespqr.writers.output import write_chunks
@@ -18,8 +18,7 @@ def record(position):
 @pytest.mark.parametrize("index, query", [(["tabix", "-p", "vcf"], ["tabix"]),
                                           (["bcftools", "index"], ["bcftools", "view", "-H"])])
 def test_a_region_is_found_through_an_index(index, query, suffix, tmp_path):
-    if shutil.which(index[0]) is None:
-        pytest.skip(f"{index[0]} is not installed")
+    program(index[0])
     path = tmp_path / f"calls.vcf{suffix}"
     write_chunks([HEADER, *map(record, range(1, 100_000))], path)
     subprocess.run([*index, path], check=True)

@@ -2,10 +2,12 @@
 import io
 import os
 import pty
+import queue
 import resource
 import signal
 import subprocess
 import sys
+import threading
 import time
 from itertools import combinations
 
@@ -217,12 +219,18 @@ def test_progress_shows_in_a_terminal():
     os.close(screen)
 
 
-@pytest.mark.parametrize("module, shown", [("ipykernel.iostream", True), ("io", False)])
-def test_progress_shows_in_a_notebook_and_not_in_a_pipe(module, shown, monkeypatch):
-    monkeypatch.setattr(sys, "stderr", stream := type("Stream", (io.StringIO,), {"__module__": module})())
+def test_progress_shows_in_a_notebook_and_is_wiped(monkeypatch):
+    monkeypatch.setattr(sys, "stderr", stream := type("Stream", (io.StringIO,), {"__module__": "ipykernel.iostream"})())
     monkeypatch.setattr(progress, "DELAY", 0)
+    updates = queue.Queue()
+    monkeypatch.setattr("IPython.display.DisplayHandle.update", lambda _, data, raw: updates.put(data))
     with progress.progress("finding snarls"):
-        deadline = time.monotonic() + (30 if shown else 0.2)
-        while not stream.getvalue() and time.monotonic() < deadline:
-            time.sleep(0.01)
-    assert ("finding snarls" in stream.getvalue()) == shown
+        assert "finding snarls" in updates.get(timeout=120)["text/plain"]
+    assert updates.queue[-1] == {} and stream.getvalue() == ""
+
+
+def test_nobody_shows_progress_in_a_pipe(monkeypatch):
+    monkeypatch.setattr(sys, "stderr", io.StringIO())
+    before = set(threading.enumerate())
+    with progress.progress("finding snarls"):
+        assert set(threading.enumerate()) <= before

@@ -33,14 +33,15 @@ def _width() -> int:
     except (OSError, ValueError):
         return 79
 
-# %% ../../nbs/runtime/progress.ipynb #85f55783
+# %% ../../nbs/runtime/progress.ipynb #18f3f27c
 def _terminal_line() -> Callable[[str], None]:
     width = _width()
     return lambda line: print("\r" + line[-width:].ljust(width), end="\r", file=sys.stderr, flush=True)
 
 
 def _notebook_line() -> Callable[[str], None]:
-    handle = import_module("IPython.display").display({"text/plain": ""}, raw=True, display_id=True)
+    handle = import_module("IPython.display").DisplayHandle()
+    handle.display({"text/plain": ""}, raw=True)
     return lambda line: handle.update({"text/plain": line} if line else {}, raw=True)
 
 # %% ../../nbs/runtime/progress.ipynb #b8e2a6b1
