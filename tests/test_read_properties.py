@@ -91,6 +91,7 @@ def test_chunks_and_threads_change_nothing(seed, jit, monkeypatch):
 
 def test_a_file_may_begin_interpreted_and_end_compiled(monkeypatch):
     monkeypatch.setattr("bubblespqr.runtime.kernel.COMPILE_FROM", 10)
+    monkeypatch.setattr("bubblespqr.readers.lines.LOOK_AHEAD", 0)
     monkeypatch.setattr(source, "BLOCK_SIZE", 40)
     rng = random.Random(0)
     for content, _ in (random_file(rng) for _ in range(30)):
