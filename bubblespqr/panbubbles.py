@@ -147,7 +147,7 @@ def _match_pattern(neighbors: Neighbors, partner: Column, summaries: Summaries, 
             if _type_at(partner, summaries, s) == TYPE_Z and partner[s] != start ^ 1:
                 far_end[start] = partner[s]
 
-# %% ../nbs/06_panbubbles.ipynb #270b4868
+# %% ../nbs/06_panbubbles.ipynb #b2273c9e
 import numpy as np
 
 from .circular import summarise_rings
@@ -155,6 +155,7 @@ from .core.bubbles import Bubbles
 from .core.graph import GraphLike
 from .runtime.kernel import column, run
 from .runtime.progress import progress
+from .runtime.threads import together
 from .spqr.findings import pairs_of
 from .spqr.forest import Forest, spqr_forest
 from .summaries import anatomy_of, no_summaries, summarise_sign_cut_graphs
@@ -170,8 +171,9 @@ def find_panbubbles(graph: "GraphLike | Forest") -> Bubbles:
     forest = spqr_forest(graph)
     anatomy = anatomy_of(forest)
     summaries, has_two_tips = no_summaries(anatomy), np.diff(anatomy.tips.offsets) == 2
-    summarise_sign_cut_graphs(anatomy, has_two_tips, summaries)
-    summarise_rings(anatomy, column(len(anatomy.partner), False, np.bool_), summaries)
+    no_caps = column(len(anatomy.partner), False, np.bool_)
+    together(lambda: summarise_sign_cut_graphs(anatomy, has_two_tips, summaries),
+             lambda: summarise_rings(anatomy, no_caps, summaries), anatomy.size)
 
     partner, first = anatomy.partner.copy(), anatomy.tips.offsets[:-1][has_two_tips]
     s, t = anatomy.tips.members[first], anatomy.tips.members[first + 1]

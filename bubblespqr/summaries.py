@@ -6,17 +6,18 @@
 __all__ = ['Anatomy', 'anatomy_of', 'with_caps', 'Ways', 'Summaries', 'flags', 'unfolded', 'no_summaries', 'search_from',
            'summarise_sign_cut_graphs', 'summarise_inner_snarls']
 
-# %% ../nbs/06b_summaries.ipynb #255ea0e3
+# %% ../nbs/06b_summaries.ipynb #b0cf134e
 from typing import NamedTuple
 
 import numpy as np
 
 from .core.dominators import Neighbors
-from .core.graph import group_by
+from .core.graph import Graph, group_by
 from .runtime.kernel import NONE, Column, column, kernel, run
+from .runtime.threads import together
 from .snarls import snarls_in_blocks
 from .spqr.forest import Forest
-from .spqr.sign_cuts import sign_cuts
+from .spqr.sign_cuts import SignCuts, sign_cuts
 
 
 class Anatomy(NamedTuple):
@@ -44,16 +45,25 @@ def _fill_neighbors(ends: Column, neighbors: Neighbors) -> None:
         neighbors.members[offsets[side]] = ends[end ^ 1]
 
 
+def _neighbors_and_opposites(graph: Graph) -> tuple[Neighbors, Column]:
+    neighbors = Neighbors(column(2 * graph.vertex_count + 1, 0), column(len(graph.ends)))
+    run(_fill_neighbors, graph.size)(graph.ends, neighbors)
+    opposites = np.arange(2 * graph.vertex_count, dtype=np.int32)
+    opposites ^= 1
+    return neighbors, opposites
+
+
+def _cuts_and_their_sides(forest: Forest) -> tuple[SignCuts, Neighbors]:
+    cuts = sign_cuts(forest)
+    return cuts, Neighbors(*group_by(cuts.of_side, len(cuts.offsets) - 1))
+
+
 def anatomy_of(forest: Forest) -> Anatomy:
     "The anatomy of the graph of `forest`, in linear time."
-    graph, cuts = forest.local.graph, sign_cuts(forest.local)
-    partner, _ = snarls_in_blocks(forest)
-    neighbors = Neighbors(column(len(partner) + 1, 0), column(len(graph.ends)))
-    run(_fill_neighbors, graph.size)(graph.ends, neighbors)
-    through = np.arange(len(partner), dtype=np.int32)
-    through ^= 1
+    graph, (partner, _) = forest.local.graph, snarls_in_blocks(forest)
+    (neighbors, through), (cuts, sides) = together(
+        lambda: _neighbors_and_opposites(graph), lambda: _cuts_and_their_sides(forest.local), graph.size)
     through[cuts.tips] = NONE
-    sides = Neighbors(*group_by(cuts.of_side, len(cuts.offsets) - 1))
     return Anatomy(graph.size, neighbors, partner, through, cuts.of_side, sides, Neighbors(cuts.offsets, cuts.tips))
 
 
