@@ -65,6 +65,7 @@ website:
           - section: Graphs and results
             contents:
               - core/names.ipynb
+              - core/stretches.ipynb
               - core/graph.ipynb
               - core/examples.ipynb
               - core/doubling.ipynb
@@ -88,6 +89,7 @@ website:
               - spqr/tree.ipynb
               - spqr/triconnected.ipynb
               - spqr/locality.ipynb
+              - spqr/building.ipynb
               - spqr/forest.ipynb
               - spqr/signs.ipynb
               - spqr/sweep.ipynb

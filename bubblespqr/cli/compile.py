@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['command_lines', 'Rehearsed', 'rehearse', 'compile_commands']
 
-# %% ../../nbs/cli/compile.ipynb #a82837c4
+# %% ../../nbs/cli/compile.ipynb #a1d74b87
 import argparse
 import io
 from collections.abc import Callable, Iterator, Sequence
@@ -18,6 +18,7 @@ import bubblespqr
 from . import main
 from .options import COMMANDS
 from .samples import PANGENOME, SAMPLES
+from ..core.stretches import stretches
 from ..runtime.cache import cache_folder
 from ..runtime.errors import BubbleError
 from ..runtime.kernel import rehearsal
@@ -26,7 +27,7 @@ from ..runtime.progress import say_once
 from ..runtime.recipe import Shape, flatten
 from ..runtime.threads import side_by_side, thread_count, using_threads
 from ..spqr.forest import RenumberedForest
-from ..spqr.tree import joined
+from ..spqr.tree import Part, joined
 
 # %% ../../nbs/cli/compile.ipynb #5dd23e92
 _VALUES = {"reference": "ref", "site": ">1>4", "max_length": "2", "region": "ref#0#chr1:1-9"}
@@ -65,11 +66,12 @@ def _failure_of(line: list[str], folder: Path) -> str | None:
         return messages.getvalue()
     return None
 
-# %% ../../nbs/cli/compile.ipynb #39e89268
+# %% ../../nbs/cli/compile.ipynb #050dc9f3
 def _rehearse_large_graphs() -> None:
     forest = RenumberedForest(bubblespqr.example())
     bubblespqr.find_snarls(forest)
-    joined([forest.tree, forest.tree], 2 * forest.graph.edge_count, 2 * len(forest.tops))
+    joined([Part(forest.tree)], forest.graph.edge_count)
+    stretches(forest.graph.ends, forest.graph.vertex_count, length=1)
 
 
 class Rehearsed(NamedTuple):

@@ -6,7 +6,7 @@
 __all__ = ['MAX_SIZE', 'Side', 'GraphLike', 'check_size', 'Adjacency', 'fill_groups', 'group_by', 'distinct_edges', 'Graph',
            'nameless', 'as_graph']
 
-# %% ../../nbs/core/graph.ipynb #5096b899
+# %% ../../nbs/core/graph.ipynb #028b2833
 import sys
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
@@ -16,8 +16,10 @@ import numpy as np
 
 from .genome import Genome
 from .names import Names, NameTable, look_up, name_at, name_table, pack_names, take_names
+from .stretches import Stretch, stretches
 from ..runtime.errors import BubbleError, TooLargeError
 from ..runtime.kernel import NONE, Column, column, frozen, kernel, run
+from ..runtime.threads import side_by_side
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -63,16 +65,16 @@ def group_by(keys: Column, key_count: int) -> tuple[Column, Column]:
     run(fill_groups, (len(keys) + key_count) // 4)(frozen(keys.view()), offsets, indices)
     return offsets, indices[: offsets[-1]]
 
-# %% ../../nbs/core/graph.ipynb #f225f8aa
+# %% ../../nbs/core/graph.ipynb #7e2b7cac
 @kernel
-def _drop_repeats(ends: Column, first: Column, following: Column, seen: Column) -> int:
+def _drop_repeats(ends: Column, base: int, first: Column, following: Column, seen: Column) -> int:
     for edge in range(len(following) - 1, -1, -1):
-        smaller = min(ends[2 * edge], ends[2 * edge + 1])
+        smaller = min(ends[2 * edge], ends[2 * edge + 1]) - base
         following[edge], first[smaller] = first[smaller], edge
     for smaller in range(len(first)):
         edge = first[smaller]
         while edge != NONE:
-            larger = max(ends[2 * edge], ends[2 * edge + 1])
+            larger = max(ends[2 * edge], ends[2 * edge + 1]) - base
             if seen[larger] == smaller:
                 ends[2 * edge] = NONE
             seen[larger] = smaller
@@ -84,12 +86,21 @@ def _drop_repeats(ends: Column, first: Column, following: Column, seen: Column) 
             kept += 2
     return kept
 
-
+# %% ../../nbs/core/graph.ipynb #74dcde7e
 def distinct_edges(ends: Column, vertex_count: int) -> Column:
     "Remove repeated edges from the writable column `ends`, in place, and return what remains."
     check_size(vertex_count, len(ends) // 2)
-    scratch = column(2 * vertex_count, NONE), column(len(ends) // 2), column(2 * vertex_count, NONE)
-    return ends[: run(_drop_repeats, len(ends) // 2 + vertex_count)(ends, *scratch)]
+    drop_repeats, kept = run(_drop_repeats, len(ends) // 2 + vertex_count), 0
+
+    def distinct_in(stretch: Stretch) -> Column:
+        own, sides = stretch.of(ends), 2 * len(stretch.vertices)
+        scratch = column(sides, NONE), column(len(stretch.edges)), column(sides, NONE)
+        return own[: drop_repeats(own, 2 * stretch.vertices.start, *scratch)]
+
+    for distinct in side_by_side(distinct_in, stretches(ends, vertex_count)):
+        ends[kept : kept + len(distinct)] = distinct
+        kept += len(distinct)
+    return ends[:kept]
 
 # %% ../../nbs/core/graph.ipynb #c2e4532c
 Side: TypeAlias = str | tuple[Hashable, str]

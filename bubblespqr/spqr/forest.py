@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['T', 'find_roots', 'SkeletonEdge', 'Node', 'Block', 'Forest', 'RenumberedForest', 'spqr_forest', 'over_blocks']
 
-# %% ../../nbs/spqr/forest.ipynb #0f2db459
+# %% ../../nbs/spqr/forest.ipynb #f8f009ea
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,13 +14,14 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from ..core.graph import Graph, GraphLike, as_graph, group_by, nameless
+from ..core.stretches import stretches
 from ..runtime.kernel import NONE, Column, column, frozen, kernel, run
 from ..runtime.progress import progress
 from ..runtime.threads import shares, side_by_side
-from .blocks import NO_HOME, block_between, palm_tree
+from .blocks import NO_HOME, block_between
+from .building import homes_and_trees
 from .locality import is_scattered, old_partners, old_side, renumber
 from .tree import S, Share, Tree, first_node, node_beyond, poles_of, share_of
-from .triconnected import build_tree
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -278,10 +279,9 @@ class Forest(Sequence[Node]):
         kinds = ", ".join(f"{count:,} {kind}" for kind, count in zip("SPRQ", counts, strict=True))
         return f"<Forest: {len(self.tops):,} blocks; nodes: {kinds}>"
 
-# %% ../../nbs/spqr/forest.ipynb #14453c11
+# %% ../../nbs/spqr/forest.ipynb #500ff234
 def _forest_of(graph: Graph) -> Forest:
-    palm = palm_tree(graph)
-    return Forest(graph, palm.home, build_tree(graph, palm))
+    return Forest(graph, *homes_and_trees(graph, stretches(graph.ends, graph.vertex_count)))
 
 
 class RenumberedForest(Forest):

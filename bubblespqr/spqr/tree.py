@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['S', 'P', 'R', 'Q', 'Tree', 'empty_tree', 'trimmed', 'first_node', 'poles_of', 'node_beyond', 'kind_beyond', 'Share',
-           'share_of', 'joined']
+           'share_of', 'Part', 'joined']
 
 # %% ../../nbs/spqr/tree.ipynb #208d5f7d
 from collections.abc import Iterable
@@ -82,28 +82,35 @@ def share_of(tree: Tree, blocks: range) -> Share:
     first, stop = first_node(tree, blocks.start), first_node(tree, blocks.stop)
     return Share(blocks.start, blocks.stop, first, stop, int(tree.offsets[stop] - tree.offsets[first]) + 1)
 
-# %% ../../nbs/spqr/tree.ipynb #cfef68fb
+# %% ../../nbs/spqr/tree.ipynb #53848624
+class Part(NamedTuple):
+    "A trimmed forest, and the numbers that its vertex 0 and its edge 0 have in the whole graph."
+
+    tree: Tree
+    first_vertex: int = 0
+    first_edge: int = 0
+
+
 @kernel
-def _append(tree: Tree, nodes_before: int, blocks_before: int, part: Tree) -> None:
+def _append(tree: Tree, nodes_before: int, blocks_before: int, part: Tree, first_vertex: int, first_edge: int) -> None:
     members_before = tree.offsets[nodes_before]
     for old, parent in enumerate(part.parent):
         node = nodes_before + old
         tree.kind[node] = part.kind[old]
         tree.parent[node] = NONE if parent == NONE else nodes_before + parent
-        tree.poles[2 * node], tree.poles[2 * node + 1] = part.poles[2 * old], part.poles[2 * old + 1]
         tree.offsets[node + 1] = members_before + part.offsets[old + 1]
+    for place, pole in enumerate(part.poles):
+        tree.poles[2 * nodes_before + place] = first_vertex + pole
     for slot, edge in enumerate(part.members):
-        tree.members[members_before + slot] = edge if edge < 0 else 2 * nodes_before + edge
+        tree.members[members_before + slot] = ~(first_edge + ~edge) if edge < 0 else 2 * nodes_before + edge
     for block, root in enumerate(part.root):
         tree.root[blocks_before + block] = nodes_before + root
 
-
-def joined(parts: Iterable[Tree], edge_count: int, block_count: int) -> Tree:
-    "One forest from the trimmed `parts`, which have `block_count` blocks and at most `edge_count` edges together."
-    tree, nodes, blocks = empty_tree(edge_count, block_count), 0, 0
+# %% ../../nbs/spqr/tree.ipynb #385887a8
+def joined(parts: Iterable[Part], edge_count: int) -> Tree:
+    "One forest from `parts`, which have at most `edge_count` edges together."
+    tree, nodes, blocks = empty_tree(edge_count, edge_count), 0, 0
     for part in parts:
-        if len(part.root) == block_count:
-            return part
-        run(_append, edge_count)(tree, nodes, blocks, part)
-        nodes, blocks = nodes + len(part.kind), blocks + len(part.root)
-    return trimmed(tree, nodes)
+        run(_append, edge_count)(tree, nodes, blocks, *part)
+        nodes, blocks = nodes + len(part.tree.kind), blocks + len(part.tree.root)
+    return trimmed(tree, nodes)._replace(root=tree.root[:blocks])

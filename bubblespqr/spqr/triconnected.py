@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['EDGES', 'OPENINGS', 'NODES', 'UNTOUCHED', 'build_tree']
 
-# %% ../../nbs/spqr/triconnected.ipynb #b487fed2
+# %% ../../nbs/spqr/triconnected.ipynb #50538d8e
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..core.graph import Graph
 from ..runtime.kernel import NONE, Column, column, kernel, run
 from ..runtime.threads import shares, side_by_side
 from .blocks import PalmTree
-from .tree import P, Q, R, S, Tree, empty_tree, joined, trimmed
+from .tree import P, Part, Q, R, S, Tree, empty_tree, joined, trimmed
 
 # %% ../../nbs/spqr/triconnected.ipynb #3eac2c83
 class _Offshoots(NamedTuple):
@@ -248,7 +248,7 @@ def _build(ends: Column, palm: PalmTree, references: Column, offshoots: _Offshoo
         tree.members[tree.offsets[root]] = ~(reference >> 1)
     return int(work.number[NODES])
 
-# %% ../../nbs/spqr/triconnected.ipynb #bb2f18c6
+# %% ../../nbs/spqr/triconnected.ipynb #00b79032
 def _new_work(edge_count: int) -> _Work:
     "Space for blocks of fewer than `edge_count` edges."
     stack = _Stack(column(edge_count, dtype=np.int8), *(column(edge_count) for _ in range(4)))
@@ -266,4 +266,5 @@ def build_tree(graph: Graph, palm: PalmTree) -> Tree:
         references, tree = palm.reference[blocks.start : blocks.stop], empty_tree(room, len(blocks))
         return trimmed(tree, run(_build, graph.size)(graph.ends, palm, references, offshoots, _new_work(room), tree))
 
-    return joined(side_by_side(trees_of, shares(edges_before)), graph.edge_count + 1, len(palm.reference))
+    runs = shares(edges_before)
+    return trees_of(*runs) if len(runs) == 1 else joined(map(Part, side_by_side(trees_of, runs)), graph.edge_count)
