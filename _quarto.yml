@@ -219,6 +219,7 @@ website:
               - cli/bubblefinder_results.ipynb
               - cli/many_graphs.ipynb
               - cli/compile.ipynb
+              - cli/second_compiler.ipynb
               - cli/samples.ipynb
               - "cli/*.ipynb"
           - section: The package

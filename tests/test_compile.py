@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import subprocess
+import time
 from importlib import import_module
 
 import pytest
@@ -12,10 +13,12 @@ from support import ROOT, shared
 
 import bubblespqr as bs
 from bubblespqr.cli import main
-from bubblespqr.cli.compile import compile_commands, rehearse
+from bubblespqr.cli.compile import compile_backwards, compile_commands, rehearse
 from bubblespqr.cli.options import COMMANDS
 from bubblespqr.cli.samples import SAMPLES
+from bubblespqr.cli.second_compiler import second_compiler
 from bubblespqr.runtime.kernel import rehearsal
+from bubblespqr.runtime.machine_code import prepare
 from bubblespqr.runtime.recipe import flatten
 
 ONLY_FOR_THE_LIBRARY = {"ears.grow_ears", "feedback_edges._find_way", "feedback_edges._load_way",
@@ -102,3 +105,29 @@ def test_the_code_runs_on_the_oldest_processor_of_its_family(tmp_path):
     listing = subprocess.check_output(["objdump", "-d", "--no-show-raw-insn", tmp_path / "code.o"], text=True)
     instructions = set(re.findall(r":\s*\t(\w+)", listing))
     assert "xor" in str(instructions) and not [each for each in instructions if re.match("v|shlx|pmaxsd", each)]
+
+
+def test_the_helper_of_a_first_run_prepares_the_last_kernel_first(monkeypatch):
+    prepared = []
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+    monkeypatch.setattr("bubblespqr.cli.compile.prepare", lambda kernel, _: prepared.append(name_of(kernel)))
+    compile_backwards("variants", "1", "reference")
+    assert prepared[0].startswith("writers.") and prepared[-1].startswith("readers.")
+
+
+def test_the_helper_starts_once_and_only_with_a_spare_thread_and_is_stopped(monkeypatch, tmp_path):
+    helpers, popen = [], subprocess.Popen
+    monkeypatch.setenv("BUBBLESPQR_CACHE", str(tmp_path))
+    monkeypatch.setattr("bubblespqr.runtime.compiler_process.compile_elsewhere", lambda *_: (b"", "none"))
+    monkeypatch.setattr("subprocess.Popen", lambda *a, **named: helpers.append(popen(*a, **named)) or helpers[-1])
+    with second_compiler("snarls", False, 1):
+        prepare(lambda: 1, flatten((), []))
+    with second_compiler("snarls", False, 2):
+        assert helpers == []
+        prepare(lambda: 2, flatten((), []))
+        prepare(lambda: 3, flatten((), []))
+        deadline = time.monotonic() + 120
+        while len(list(tmp_path.glob("?" * 32))) == 3 and helpers[0].poll() is None and time.monotonic() < deadline:
+            time.sleep(0.05)
+    assert len(helpers) == 1 and helpers[0].returncode not in (None, 0)
+    assert len(list(tmp_path.glob("?" * 32))) > 3

@@ -30,7 +30,7 @@ def _tune_malloc() -> None:
         set_option(_M_MMAP_THRESHOLD, 4 << 20)  # anything larger goes back to the system when it is freed
         set_option(_M_TRIM_THRESHOLD, 32 << 20)  # this much of the rest is kept for reuse
 
-# %% ../../nbs/cli/program.ipynb #baf7294c
+# %% ../../nbs/cli/program.ipynb #4c37bb43
 def _say(message: object, *_: Any, **__: Any) -> None:
     if sys.stderr:
         print(f"bubblespqr: {message}", file=sys.stderr, flush=True)
@@ -63,11 +63,13 @@ def _as_a_program() -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def _run(command: Command, options: dict[str, Any]) -> None:
+def _run(command: Command, options: dict[str, Any], owns_process: bool) -> None:
     from bubblespqr.cli.commands import Input, Job, run_job
+    from bubblespqr.cli.second_compiler import second_compiler
 
     input = Input(options.pop("graph"), options.pop("threads"), options.pop("input_format"))
-    run_job(Job(command.producer, input, options.pop("output"), options))
+    with second_compiler(command.name, bool(options.get("reference")), input.threads if owns_process else 1):
+        run_job(Job(command.producer, input, options.pop("output"), options))
 
 # %% ../../nbs/cli/program.ipynb #737d2f1f
 def _run_many(command: str, graphs: list[str], out_dir: str, workers: int | None = None, scheduler: str | None = None,
@@ -84,7 +86,7 @@ def _run_many(command: str, graphs: list[str], out_dir: str, workers: int | None
     if failures:
         raise BubbleError(f"{failures} of {len(tasks)} graphs failed")
 
-# %% ../../nbs/cli/program.ipynb #ca3543d9
+# %% ../../nbs/cli/program.ipynb #6c7138bc
 def _abandon_output() -> None:
     try:
         if sys.stdout:
@@ -108,7 +110,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             elif "graphs" in options:
                 _run_many(**options)
             else:
-                _run(command, options)
+                _run(command, options, owns_process=arguments is None)
     except BrokenPipeError:
         _abandon_output()
     except (BubbleError, MemoryError) as error:

@@ -33,7 +33,7 @@ class Input(NamedTuple):
         "The graph, with the parts of its genome that these flags of `read` ask for."
         return read(self.source, self.threads, format=self.format, **parts)
 
-# %% ../../nbs/cli/commands.ipynb #4f471564
+# %% ../../nbs/cli/commands.ipynb #d80f7316
 class Job(NamedTuple):
     "One run of one command."
 
@@ -47,16 +47,12 @@ def run_job(job: Job) -> None:
     "Run the job's producer, and write what it yields to the job's output, atomically if that is a path."
     module, function = job.producer.split(":")
     producer: Callable[..., Iterable[bytes]] = getattr(import_module(module), function)
-
-    def chunks() -> Iterator[bytes]:
-        yield from producer(job.input, **job.options)
-
     check_distinct(job.input.source, job.output)
     if "samples" in job.options:
         check_distinct(job.options["samples"], job.output)
     is_printed = job.output in (None, "-")  # a progress line would get between the results
     with using_threads(job.input.threads), nullcontext() if is_printed else progress("writing"):
-        write_chunks(chunks(), job.output)
+        write_chunks(producer(job.input, **job.options), job.output)
 
 # %% ../../nbs/cli/commands.ipynb #323760eb
 def bubbles(input: Input, kind: str, count: bool = False, nontrivial: bool = False, include_trivial: bool = False,

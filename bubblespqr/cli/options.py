@@ -14,12 +14,13 @@ import bubblespqr
 from .bubblefinder import add_bubblefinder_flags
 from .variant_options import add_variant_options
 
-# %% ../../nbs/cli/options.ipynb #fec9f62f
+# %% ../../nbs/cli/options.ipynb #fbabc38b
 Parser = argparse.ArgumentParser
 AddOptions = Callable[[Parser], None]
 
 
 class Command(NamedTuple):
+    name: str
     producer: str
     summary: str
     examples: Sequence[str]
@@ -34,7 +35,7 @@ def _command(name: str, producer: str, summary: str, *examples: str,
              many: bool = False) -> Callable[[AddOptions], AddOptions]:
     "Declare a command. `producer` is a `module:function` in this folder; an example is what follows the name."
     def declare(add_options: AddOptions) -> AddOptions:
-        COMMANDS[name] = Command(f"bubblespqr.cli.{producer}", summary, examples, add_options, many)
+        COMMANDS[name] = Command(name, f"bubblespqr.cli.{producer}", summary, examples, add_options, many)
         return add_options
 
     return declare

@@ -36,7 +36,7 @@ def _find_seams(ends: Column, length: int, edges: Column, vertices: Column) -> i
         largest = max(largest, u, v)
     return top + 1
 
-# %% ../../nbs/core/stretches.ipynb #77c1c58d
+# %% ../../nbs/core/stretches.ipynb #30a4fa87
 LENGTH = 1 << 17
 
 
@@ -47,7 +47,8 @@ def stretches(ends: Column, vertex_count: int, length: int | None = None) -> lis
         edges, vertices = column(edge_count // length + 1), column(edge_count // length + 1)
         count = run(_find_seams, edge_count + vertex_count)(ends, length, edges, vertices)
         seams = [*zip(edges[:count].tolist(), vertices[:count].tolist(), strict=True), (edge_count, vertex_count - 1)]
-        found = [Stretch(range(start, stop), range(first, last + 1)) for (start, first), (stop, last) in pairwise(seams)]
+        found = [Stretch(range(start, stop), range(first, last + 1))
+                 for (start, first), (stop, last) in pairwise(seams)]
         if 2 * max(len(each.edges) for each in found) <= edge_count:
             return found
     return [Stretch(range(edge_count), range(vertex_count))]
