@@ -154,12 +154,13 @@ def _findings_at_nodes(forest: Forest, mixed: Column, traced: bool = False) -> F
     over_blocks(forest, lambda share: run(_visit_nodes, graph.size)(scene, share))
     return scene.findings
 
-# %% ../nbs/03_snarls.ipynb #d4dcc58b
+# %% ../nbs/03_snarls.ipynb #a984e420
 from .core.bubbles import Bubbles
 from .runtime.progress import progress
+from .runtime.threads import together
 from .spqr.findings import own_findings, pairs_of
 
-# %% ../nbs/03_snarls.ipynb #cb4b8113
+# %% ../nbs/03_snarls.ipynb #35577fc0
 def snarls_in_blocks(forest: Forest) -> tuple[Column, Column]:
     "In `forest.local`: each side's partner in a snarl inside a block, and which vertices are sign-consistent."
     mixed = find_mixed(forest.local)
@@ -168,10 +169,10 @@ def snarls_in_blocks(forest: Forest) -> tuple[Column, Column]:
 
 def snarl_findings(forest: Forest, traced: bool = False) -> tuple[Findings, Rows]:
     "The snarls inside blocks, with their origins if `traced`, and the tip sets."
-    cuts = sign_cuts(forest.local)
-    mixed, rows = cuts.mixed, _tip_sets(forest, cuts)
-    del cuts  # its other columns would add to the peak of memory
-    return own_findings(forest, _findings_at_nodes(forest.local, mixed, traced)), rows
+    mixed = find_mixed(forest.local)
+    findings, rows = together(lambda: _findings_at_nodes(forest.local, mixed, traced),
+                              lambda: _tip_sets(forest, sign_cuts(forest.local, mixed)), forest.graph.size)
+    return own_findings(forest, findings), rows
 
 
 @progress("finding snarls")

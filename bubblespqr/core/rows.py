@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['LETTERS', 'SHORT', 'precedes', 'Rows', 'readings']
 
-# %% ../../nbs/core/rows.ipynb #79980fe9
+# %% ../../nbs/core/rows.ipynb #d3712a2d
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from copy import copy
@@ -17,6 +17,7 @@ import numpy as np
 from .graph import Graph
 from .names import Names, prefetch_names
 from ..runtime.kernel import Column, column, frozen, kernel, run
+from ..runtime.threads import shares, side_by_side
 
 # %% ../../nbs/core/rows.ipynb #84eb7b6f
 LETTERS = 257
@@ -108,15 +109,23 @@ def _copy_rows(sides: Column, offsets: Column, keep: Column, new_sides: Column, 
             rows += 1
             new_offsets[rows] = count
 
-# %% ../../nbs/core/rows.ipynb #b55b50c9
+# %% ../../nbs/core/rows.ipynb #dfb1b2f6
+def _sort_each_row(graph: Graph, sides: Column, offsets: Column) -> None:
+    def sort(rows: range) -> None:
+        count = int(offsets[rows.stop] - offsets[rows.start])
+        work = _Sorting(column(3 * (count // SHORT + 1)), column(LETTERS + 1), column(count))
+        run(_sort_rows, graph.size if count else 0)(graph.names, sides, offsets[rows.start : rows.stop + 1], work)
+
+    list(side_by_side(sort, shares(offsets)))
+
+# %% ../../nbs/core/rows.ipynb #b3859de5
 class Rows(Sequence[tuple[str, ...]]):
     "Rows of side names. As numbers, row `i` is `sides[offsets[i]:offsets[i + 1]]`."
 
     def __init__(self, graph: Graph, sides: Column, offsets: Column | None = None) -> None:
         "Take over the writable column `sides` and sort each row. With no `offsets` the rows are pairs."
         offsets = np.arange(0, len(sides) + 1, 2, dtype=np.int32) if offsets is None else offsets
-        work = _Sorting(column(3 * (len(sides) // SHORT + 1)), column(LETTERS + 1), column(len(sides)))
-        run(_sort_rows, graph.size if len(sides) else 0)(graph.names, sides, frozen(offsets), work)
+        _sort_each_row(graph, sides, frozen(offsets))
         self.graph, self.sides, self.offsets = graph, frozen(sides), offsets
 
     def __len__(self) -> int:

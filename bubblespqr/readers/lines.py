@@ -123,10 +123,7 @@ def lines_of(chunk: Chunk) -> Lines:
     gaps = np.flatnonzero(chunk.text <= SPACE)
     return Lines(chunk.text, gaps, column(len(gaps), dtype=np.int64), column(len(gaps), dtype=np.int64))
 
-# %% ../../nbs/readers/lines.ipynb #9d3c7832
-CONTROL_CAUSE = "the line holds a control character: the file is binary or damaged"
-
-
+# %% ../../nbs/readers/lines.ipynb #e0be6e5f
 @kernel
 def line_start(lines: Lines, gap: int) -> int:
     "Where the line begins whose first gap is number `gap`."
@@ -134,8 +131,28 @@ def line_start(lines: Lines, gap: int) -> int:
 
 
 @kernel
+def _split_plain(lines: Lines, gap: int) -> int:
+    "Split a plain line and return its number of fields, or return `NONE`."
+    start, count = line_start(lines, gap), 0
+    while True:
+        place = lines.gaps[gap + count]
+        if place == start:
+            return NONE
+        lines.starts[count], lines.stops[count] = start, place
+        start, count = place + 1, count + 1
+        if lines.text[place] != TAB:
+            return count if lines.text[place] == NEWLINE else NONE
+
+# %% ../../nbs/readers/lines.ipynb #b7e0bfcd
+CONTROL_CAUSE = "the line holds a control character: the file is binary or damaged"
+
+
+@kernel
 def split_line(lines: Lines, gap: int, loose: bool) -> tuple[int, int]:
     "Split the line whose first gap is number `gap`. Return its number of fields and the next line's first gap."
+    count = _split_plain(lines, gap)
+    if count != NONE:
+        return count, gap + count
     start = word = line_start(lines, gap)
     stop, count, filled = 0, 0, 0
     for place in lines.gaps[gap:]:

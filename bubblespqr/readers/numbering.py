@@ -103,7 +103,7 @@ def _number(said: Mentions, names: Names, table: NameTable, count: int, numbers:
         numbers[index] = table.slots[slot]
     return count
 
-# %% ../../nbs/readers/numbering.ipynb #84d32fb3
+# %% ../../nbs/readers/numbering.ipynb #167c466b
 class Numbering:
     "Distinct names, numbered in the order of their first mention."
 
@@ -120,7 +120,7 @@ class Numbering:
         names, keys = Names(text.reserve(length + 1), offsets.reserve(extra)), self.keys.reserve(extra)
         if 3 * (len(self) + extra) > 2 * len(self.slots):
             self.slots = column(0)  # freed before its successor is filled
-            self.slots = column((2 if len(self) < 1 << 22 else 1) << (3 * (len(self) + extra) // 2).bit_length(), NONE)
+            self.slots = column((2 if len(self) < 1 << 21 else 1) << (3 * (len(self) + extra) // 2).bit_length(), NONE)
             run(fill_slots, size)(Names(names.text, offsets.values), NameTable(keys, self.slots))
         numbers = column(extra)
         count = run(_number, size)(said, names, NameTable(keys, self.slots), len(self), numbers)

@@ -5,19 +5,22 @@
 # %% auto #0
 __all__ = ['LIGHTEST_SHARE', 'SHARES_PER_THREAD', 'T', 'R', 'thread_count', 'using_threads', 'shares', 'side_by_side', 'together']
 
-# %% ../../nbs/runtime/threads.ipynb #64f9b2b8
+# %% ../../nbs/runtime/threads.ipynb #7f646f8e
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import chain, islice, pairwise
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .errors import BubbleError
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
 
 # %% ../../nbs/runtime/threads.ipynb #0a0dfb03
 _allowed: ContextVar[int | None] = ContextVar("threads", default=None)
@@ -58,7 +61,7 @@ def shares(before: NDArray[Any]) -> list[range]:
         return [range(len(before) - 1)]
     return [range(start, stop) for start, stop in pairwise(cuts)]
 
-# %% ../../nbs/runtime/threads.ipynb #1cffcb3a
+# %% ../../nbs/runtime/threads.ipynb #bfd6a056
 T = TypeVar("T")
 R = TypeVar("R")
 
@@ -72,10 +75,14 @@ def side_by_side(work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     return _on_threads(work, chain(iter(leading), items), threads)
 
 
-def _on_threads(work: Callable[[T], R], items: Iterator[T], threads: int) -> Iterator[R]:
-    from concurrent.futures import Future, ThreadPoolExecutor
+def _pool(threads: int) -> "Executor":
+    from concurrent.futures import ThreadPoolExecutor
 
-    pool = ThreadPoolExecutor(threads, initializer=_allowed.set, initargs=(1,))
+    return ThreadPoolExecutor(threads, initializer=_allowed.set, initargs=(1,))
+
+
+def _on_threads(work: Callable[[T], R], items: Iterator[T], threads: int) -> Iterator[R]:
+    pool = _pool(threads)
     pending: deque[Future[R]] = deque()
     try:
         for item in items:
@@ -87,9 +94,11 @@ def _on_threads(work: Callable[[T], R], items: Iterator[T], threads: int) -> Ite
     finally:
         pool.shutdown(cancel_futures=True)
 
-# %% ../../nbs/runtime/threads.ipynb #5d1cc57f
+# %% ../../nbs/runtime/threads.ipynb #69158e87
 def together(first: Callable[[], T], second: Callable[[], R], size: int) -> tuple[T, R]:
     "The results of two independent steps of a job of about `size` edges."
-    steps: list[Callable[[], Any]] = [first, second]
-    one, other = (side_by_side if size >= LIGHTEST_SHARE else map)(lambda step: step(), steps)
-    return one, other
+    if size < LIGHTEST_SHARE or thread_count() == 1:
+        return first(), second()
+    with _pool(1) as pool:
+        meanwhile = pool.submit(second)
+        return first(), meanwhile.result()

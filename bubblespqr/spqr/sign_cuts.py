@@ -73,7 +73,7 @@ def _number_sign_cuts(home: Column, tops: Column, signs: BlockSigns, mixed: Colu
             count = _number_side(home, signs, mixed, numbering, side, count)
     return count
 
-# %% ../../nbs/spqr/sign_cuts.ipynb #a3824b85
+# %% ../../nbs/spqr/sign_cuts.ipynb #ad8b0a7b
 class SignCuts(NamedTuple):
     "The sign-cut graphs that have an edge. Number `i` has the tip set `tips[offsets[i]:offsets[i + 1]]`."
 
@@ -83,9 +83,9 @@ class SignCuts(NamedTuple):
     tips: Column
 
 
-def sign_cuts(forest: Forest) -> SignCuts:
-    "The sign-cut graphs of the graph of `forest`, in linear time."
-    mixed = find_mixed(forest)
+def sign_cuts(forest: Forest, mixed: Column | None = None) -> SignCuts:
+    "The sign-cut graphs of the graph of `forest`, in linear time. `mixed` is `find_mixed(forest)`, if that is known."
+    mixed = find_mixed(forest) if mixed is None else mixed
     numbering = _Numbering(of_side=column(2 * len(mixed), NONE), of_block=column(len(forest.tops)))
     count = run(_number_sign_cuts, forest.graph.size)(forest.home, forest.tops, block_signs(forest), mixed, numbering)
     consistent = np.flatnonzero(mixed == NONE).astype(np.int32)
