@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['command_lines', 'Rehearsed', 'rehearse', 'compile_commands', 'compile_backwards']
 
-# %% ../../nbs/cli/compile.ipynb #4b04972b
+# %% ../../nbs/cli/compile.ipynb #6ce44bc3
 import argparse
 import io
 import signal
@@ -21,9 +21,10 @@ from .options import COMMANDS
 from .samples import PANGENOME, SAMPLES
 from .second_compiler import MOST_COMPILERS
 from ..core.stretches import stretches
+from ..readers.lines import true_places
 from ..runtime.cache import cache_folder
 from ..runtime.errors import BubbleError
-from ..runtime.kernel import rehearsal
+from ..runtime.kernel import column, rehearsal
 from ..runtime.machine_code import prepare
 from ..runtime.progress import say_once
 from ..runtime.recipe import Shape, flatten
@@ -68,8 +69,9 @@ def _failure_of(line: list[str], folder: Path) -> str | None:
         return messages.getvalue()
     return None
 
-# %% ../../nbs/cli/compile.ipynb #05a30963
+# %% ../../nbs/cli/compile.ipynb #9db3a3f2
 def _rehearse_large_graphs() -> None:
+    true_places(column(8, 1, bool), 1)
     forest = RenumberedForest(bubblespqr.example())
     bubblespqr.find_snarls(forest)
     joined([Part(forest.tree)], forest.graph.edge_count)

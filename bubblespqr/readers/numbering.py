@@ -58,7 +58,7 @@ class GrowingNames:
         "The strings, until the next change."
         return Names(frozen(self.text.values), frozen(self.offsets.values))
 
-# %% ../../nbs/readers/numbering.ipynb #ca7d400d
+# %% ../../nbs/readers/numbering.ipynb #263476f9
 class Mentions(NamedTuple):
     "The names `text[starts[i]:stops[i]]`, with their keys."
 
@@ -71,7 +71,8 @@ class Mentions(NamedTuple):
 def mentions(text: Column, starts: Column, stops: Column, size: int) -> Mentions:
     "The names between `starts` and `stops`, for a job of `size`."
     keys = column(len(starts), dtype=np.int64)
-    run(fill_keys, size)(text, starts, stops, keys)
+    if len(keys) > 0:  # most chunks have only segments or only links
+        run(fill_keys, size)(text, starts, stops, keys)
     return Mentions(text, starts, stops, keys)
 
 # %% ../../nbs/readers/numbering.ipynb #0b297a91
@@ -103,7 +104,7 @@ def _number(said: Mentions, names: Names, table: NameTable, count: int, numbers:
         numbers[index] = table.slots[slot]
     return count
 
-# %% ../../nbs/readers/numbering.ipynb #167c466b
+# %% ../../nbs/readers/numbering.ipynb #51838311
 class Numbering:
     "Distinct names, numbered in the order of their first mention."
 
@@ -115,6 +116,8 @@ class Numbering:
 
     def number(self, said: Mentions, size: int) -> Column:
         "The number of each name in `said`. New names are added."
+        if len(said.keys) == 0:
+            return column(0)
         text, offsets, extra = self.names.text, self.names.offsets, len(said.keys)
         length = min(len(said.text), int(said.stops.sum() - said.starts.sum()))
         names, keys = Names(text.reserve(length + 1), offsets.reserve(extra)), self.keys.reserve(extra)
