@@ -111,7 +111,7 @@ def test_the_helper_of_a_first_run_prepares_the_last_kernel_first(monkeypatch):
     prepared = []
     monkeypatch.setattr("signal.signal", lambda *_: None)
     monkeypatch.setattr("bubblespqr.cli.compile.prepare", lambda kernel, _: prepared.append(name_of(kernel)))
-    compile_backwards("variants", "1", "reference")
+    compile_backwards("variants", "1", "--reference=ref")
     assert prepared[0].startswith("writers.") and prepared[-1].startswith("readers.")
 
 
@@ -120,9 +120,9 @@ def test_the_helper_starts_once_and_only_with_a_spare_thread_and_is_stopped(monk
     monkeypatch.setenv("BUBBLESPQR_CACHE", str(tmp_path))
     monkeypatch.setattr("bubblespqr.runtime.compiler_process.compile_elsewhere", lambda *_: (b"", "none"))
     monkeypatch.setattr("subprocess.Popen", lambda *a, **named: helpers.append(popen(*a, **named)) or helpers[-1])
-    with second_compiler("snarls", False, 1):
+    with second_compiler("snarls", {}, 1):
         prepare(lambda: 1, flatten((), []))
-    with second_compiler("snarls", False, 2):
+    with second_compiler("snarls", {}, 2):
         assert helpers == []
         prepare(lambda: 2, flatten((), []))
         prepare(lambda: 3, flatten((), []))

@@ -1,5 +1,6 @@
 """When kernels are compiled, where the result is kept, and that it is never stale."""
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -85,7 +86,9 @@ def test_a_missing_compiler_is_one_line_and_can_be_done_without(tmp_path):
     assert python(code, tmp_path, BUBBLESPQR_JIT="always", NUMBA_DISABLE_JIT="1") == ("a+\tb-", "")
     impatient = "from bubblespqr.runtime import kernel, patience; kernel.LOAD_FROM = patience.WITHIN_A_RUN = 0"
     result, warning = python(f"{impatient}\n{code}", tmp_path)
-    assert (result, warning) == ("a+\tb-", failure.replace(": ", ": warning: ", 1) + "\n")
+    cause = failure.split(": ", 2)[2]
+    assert result == "a+\tb-"
+    assert re.fullmatch(rf"bubblespqr: warning: cannot compile \w+: {re.escape(cause)}\n", warning)
 
 
 def test_a_compiler_that_died_while_it_waited_is_replaced(tmp_path):

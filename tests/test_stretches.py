@@ -1,4 +1,4 @@
-"""Cutting a graph at its seams changes no result, on any number of threads."""
+"""Cutting a graph at its seams, or its work into shares, changes no result."""
 import random
 
 import numpy as np
@@ -105,3 +105,14 @@ def test_sites_and_variants_are_the_same_bytes(line, cut_small, capsys, tmp_path
     assert len(stretches(graph.ends, graph.vertex_count)) > 1
     main([*line, str(path)])
     assert capsys.readouterr().out == whole
+
+
+def test_rows_do_not_depend_on_the_threads(jit, monkeypatch):
+    "Each star has a tip set that is too long for an insertion sort."
+    stars = [(f"hub{star}+", f"{tip * 7 % 40}.{star}-") for star in range(9) for tip in range(40)]
+    graph = bs.Graph.from_edges([*stars, *graph_of(0).edges(), *bs.example().edges()])
+    expected = [list(find(graph)) for find in FINDERS]
+    monkeypatch.setattr("bubblespqr.runtime.threads.LIGHTEST_SHARE", 2)
+    for count in (2, 64):
+        with bs.using_threads(count):
+            assert [list(find(graph)) for find in FINDERS] == expected

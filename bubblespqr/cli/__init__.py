@@ -30,7 +30,7 @@ def _tune_malloc() -> None:
         set_option(_M_MMAP_THRESHOLD, 4 << 20)  # anything larger goes back to the system when it is freed
         set_option(_M_TRIM_THRESHOLD, 32 << 20)  # this much of the rest is kept for reuse
 
-# %% ../../nbs/cli/program.ipynb #4c37bb43
+# %% ../../nbs/cli/program.ipynb #5837dcf2
 def _say(message: object, *_: Any, **__: Any) -> None:
     if sys.stderr:
         print(f"bubblespqr: {message}", file=sys.stderr, flush=True)
@@ -68,7 +68,7 @@ def _run(command: Command, options: dict[str, Any], owns_process: bool) -> None:
     from bubblespqr.cli.second_compiler import second_compiler
 
     input = Input(options.pop("graph"), options.pop("threads"), options.pop("input_format"))
-    with second_compiler(command.name, bool(options.get("reference")), input.threads if owns_process else 1):
+    with second_compiler(command.name, options, input.threads if owns_process else 1):
         run_job(Job(command.producer, input, options.pop("output"), options))
 
 # %% ../../nbs/cli/program.ipynb #737d2f1f

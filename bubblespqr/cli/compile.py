@@ -117,11 +117,11 @@ def compile_commands(commands: Sequence[str] = (), threads: int | None = None) -
         compiled = sum(side_by_side(lambda call: prepare(*call), calls))
     say_once(f"{len(calls)} kernels are ready in {cache_folder()}; {compiled} had to be compiled")
 
-# %% ../../nbs/cli/compile.ipynb #65c66ce8
-def compile_backwards(command: str, compilers: str, *options: str) -> None:
-    "Put the kernels of `command` with these free-text `options` into the cache, last first. All are given as text."
+# %% ../../nbs/cli/compile.ipynb #4bd419b8
+def compile_backwards(command: str, compilers: str, *flags: str) -> None:
+    "Put the kernels of `command` with `flags` into the cache, last first. The arguments come from a command line."
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    line = next(command_lines(command)) + [f"--{name}={_VALUES[name]}" for name in options]
+    line = [*next(command_lines(command)), *flags]
     calls = _rehearse_lines([line], large_graphs=False).calls
     with using_threads(int(compilers)):
         list(side_by_side(lambda call: prepare(*call), reversed(calls)))

@@ -5,15 +5,16 @@
 # %% auto #0
 __all__ = ['MOST_COMPILERS', 'second_compiler']
 
-# %% ../../nbs/cli/second_compiler.ipynb #5694f787
+# %% ../../nbs/cli/second_compiler.ipynb #8dc311a0
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
 
 from ..runtime.machine_code import at_first_compiling
 from ..runtime.threads import thread_count
 
-# %% ../../nbs/cli/second_compiler.ipynb #e4c75efb
+# %% ../../nbs/cli/second_compiler.ipynb #06787bef
 _PROGRAM = "import sys; from bubblespqr.cli.compile import compile_backwards; compile_backwards(*sys.argv[1:])"
 MOST_COMPILERS = 4  # each takes about 250 MB, and a second to start
 
@@ -29,12 +30,17 @@ def _start(line: list[str], at_the_end: ExitStack) -> None:
         at_the_end.callback(helper.wait)
         at_the_end.callback(helper.terminate)
 
+# %% ../../nbs/cli/second_compiler.ipynb #22892caa
+def _flags(options: dict[str, Any]) -> list[str]:
+    flags = ["--reference=ref"] if options.get("reference") else []
+    return [*flags, f"--format={options['format']}"] if "format" in options else flags
+
 
 @contextmanager
-def second_compiler(command: str, has_reference: bool, threads: int | None) -> Iterator[None]:
+def second_compiler(command: str, options: dict[str, Any], threads: int | None) -> Iterator[None]:
     "Inside the block, let the threads beyond the first help to compile `command`."
     spare = min(thread_count(threads), MOST_COMPILERS) - 1
-    line = [command, str(spare), *["reference"] * has_reference]
+    line = [command, str(spare), *_flags(options)]
     with ExitStack() as at_the_end:
         if spare > 0:
             at_the_end.enter_context(at_first_compiling(lambda: _start(line, at_the_end)))

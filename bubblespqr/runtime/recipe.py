@@ -92,7 +92,7 @@ class Reading:
             return "module", value.__name__
         return ("unusable",)
 
-# %% ../../nbs/runtime/recipe.ipynb #32966574
+# %% ../../nbs/runtime/recipe.ipynb #355b33c0
 Shape = Any
 
 
@@ -103,9 +103,9 @@ def _column_shape(dtype: Any, dimensions: int, is_contiguous: bool) -> Shape:
     return "column", dtype.str, is_contiguous
 
 
-def _address(values: np.ndarray[Any, Any]) -> int:
+def _address(values: Any) -> int:
     has_plain_buffer = values.flags.carray and len(values) > 0  # which gives the same answer in a third of the time
-    return ctypes.addressof(ctypes.c_char.from_buffer(values)) if has_plain_buffer else values.ctypes.data
+    return ctypes.addressof(ctypes.c_char.from_buffer(values)) if has_plain_buffer else int(values.ctypes.data)
 
 
 def flatten(value: Any, words: list[int]) -> Shape:
