@@ -5,7 +5,8 @@ import shutil
 from importlib.metadata import distribution
 from pathlib import Path
 
-OUTSIDE = re.compile(r'<script [^>]*src="https://[^>]*></script>|<link [^>]*href="https://[^>]*>')
+OUTSIDE = re.compile(r'<script [^>]*src="https://[^>]*></script>|<link [^>]*href="https://[^>]*>'
+                     r"|<script [^>]*>define\('jquery'.*?</script>")  # Quarto's call of one of those scripts
 WEB_FONT = re.compile(r'@import ?(url\([^)]*\)|"https:[^"]*");')
 FOLDER_LINK = re.compile(r'(<a [^>]*href="[./]*/)"')
 MATHJAX = "tex-chtml-full.js"

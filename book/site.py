@@ -67,19 +67,19 @@ def _prepare(staging: Path) -> list[str]:
     shutil.copytree(NOTEBOOKS, staging, ignore=shutil.ignore_patterns("[._]*", "*.ipynb"))
     for page, notebook in book.items():
         write_nb(notebook, staging / page)
-    (staging / "_quarto.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    (staging / "_quarto.yml").write_text(yaml.safe_dump(config, sort_keys=False), encoding="utf-8")
     for name in ("book.css", "favicon.svg"):
         shutil.copy(Path(__file__).with_name(name), staging)
     return problems
 
 
-def build(folder: Path = ROOT) -> list[str]:
+def build(folder: Path = ROOT, with_quarto: bool = False) -> list[str]:
     "Write the site to `_docs` in `folder`, and return what is wrong with it."
     staging, site = folder / "_proc", folder / "_docs"
     for old in (staging, site):
         shutil.rmtree(old, ignore_errors=True)
     problems = _prepare(staging)
-    renderer = ["quarto"] if shutil.which("quarto") else [sys.executable, "-m", "smalldocs.cli"]
+    renderer = ["quarto"] if with_quarto else [sys.executable, "-m", "smalldocs.cli"]
     subprocess.run([*renderer, "render", staging, "--quiet"], check=True)
     (staging / "_docs").rename(site)
     make_offline(site)
@@ -87,6 +87,6 @@ def build(folder: Path = ROOT) -> list[str]:
 
 
 if __name__ == "__main__":
-    if problems := build():
+    if problems := build(with_quarto=bool(shutil.which("quarto"))):
         sys.exit("\n".join(dict.fromkeys(problems)))
     print("The site is at _docs/index.html")

@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import pytest
+import yaml
 from fastcore.nbio import mk_cell, new_nb
 from playwright.sync_api import expect
 from support import ROOT
@@ -95,6 +96,11 @@ def site(built):
 
 def test_the_site_has_no_broken_link_or_citation(built):
     assert built[1] == []
+
+
+def test_the_light_theme_stays_first_which_makes_it_the_default_of_quarto(site):
+    config = yaml.safe_load((site.with_name("_proc") / "_quarto.yml").read_text(encoding="utf-8"))
+    assert list(config["format"]["html"]["theme"]) == ["light", "dark"]
 
 
 PHONE = {"width": 390, "height": 800}
