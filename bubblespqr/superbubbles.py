@@ -72,12 +72,13 @@ def superbubbles_by_definition(graph: Graph) -> set[frozenset[str]]:
 # %% ../nbs/02_superbubbles.ipynb #7ff52af1
 UNKNOWN, ACYCLIC, CYCLIC, MOOT, EXTREMITY = range(5)
 
-# %% ../nbs/02_superbubbles.ipynb #109fa873
+# %% ../nbs/02_superbubbles.ipynb #4315854c
 from typing import NamedTuple
 
 import numpy as np
 
 from .runtime.kernel import NONE, Column, column, kernel, run
+from .runtime.threads import together
 from .spqr.forest import Forest, Node, SkeletonEdge, over_blocks
 from .spqr.signs import BOTH, BlockSigns, EdgeSigns, block_signs, edge_signs, side_of, signed_poles
 from .spqr.sweep import Scratch, add_end, clear, scratch_for, sweep
@@ -153,7 +154,7 @@ def _state_below(scene: _Scene, scratch: Scratch, node: int) -> int:
     _load_skeleton(scene, scratch, node, slot_to_parent)
     return ACYCLIC if sweep(scratch) else CYCLIC  # line 4
 
-# %% ../nbs/02_superbubbles.ipynb #43388d7c
+# %% ../nbs/02_superbubbles.ipynb #fcc0d579
 @kernel
 def _phase_1(scene: _Scene, scratch: Scratch, share: Share) -> None:
     for node in range(share.first_node, share.stop_node):
@@ -163,7 +164,8 @@ def _phase_1(scene: _Scene, scratch: Scratch, share: Share) -> None:
 
 def _after_phase_1(forest: Forest) -> _Scene:
     graph = forest.graph
-    scene = _Scene(graph.ends, forest.tree, edge_signs(forest), _find_extremities(forest),
+    signs, is_extremity = together(lambda: edge_signs(forest), lambda: _find_extremities(forest), graph.size)
+    scene = _Scene(graph.ends, forest.tree, signs, is_extremity,
                    state=column(2 * len(forest), UNKNOWN, np.int8), around=column(graph.edge_count, UNKNOWN, np.int8))
     over_blocks(forest, lambda share: run(_phase_1, graph.size)(scene, scratch_for(graph, share.size), share))
     return scene

@@ -6,7 +6,7 @@
 __all__ = ['MAX_SIZE', 'Side', 'GraphLike', 'check_size', 'Adjacency', 'fill_groups', 'group_by', 'distinct_edges', 'Graph',
            'nameless', 'as_graph']
 
-# %% ../../nbs/core/graph.ipynb #028b2833
+# %% ../../nbs/core/graph.ipynb #00429bfc
 import sys
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
@@ -18,7 +18,7 @@ from .genome import Genome
 from .names import Names, NameTable, look_up, name_at, name_table, pack_names, take_names
 from .stretches import Stretch, stretches
 from ..runtime.errors import BubbleError, TooLargeError
-from ..runtime.kernel import NONE, Column, column, frozen, kernel, run
+from ..runtime.kernel import NONE, Column, column, frozen, kernel, prefetch, run
 from ..runtime.threads import side_by_side
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ def check_size(vertex_count: int, edge_count: int) -> None:
             f"the graph has {vertex_count:,} vertices and {edge_count:,} edges; the limit is {MAX_SIZE:,} of each"
         )
 
-# %% ../../nbs/core/graph.ipynb #06fcfe3f
+# %% ../../nbs/core/graph.ipynb #44b52a87
 class Adjacency(NamedTuple):
     "The ends at each side, in increasing order."
 
@@ -48,12 +48,17 @@ def fill_groups(keys: Column, offsets: Column, indices: Column) -> None:
     "Sort the indices of `keys` by key, for keys below `len(offsets) - 1`. Those with key `NONE` are left out."
     for key in range(len(offsets)):
         offsets[key] = 0
-    for key in keys:
+    for index, key in enumerate(keys):
+        if index + 32 < len(keys):
+            prefetch(offsets, keys[index + 32])  # scattered keys would otherwise wait for memory, one by one
         if key != NONE:
             offsets[key] += 1
     for key in range(1, len(offsets)):
         offsets[key] += offsets[key - 1]
     for index in range(len(keys) - 1, -1, -1):
+        if index >= 48 and keys[index - 24] != NONE:
+            prefetch(offsets, keys[index - 48])
+            prefetch(indices, offsets[keys[index - 24]] - 1)
         if keys[index] != NONE:
             offsets[keys[index]] -= 1
             indices[offsets[keys[index]]] = index
