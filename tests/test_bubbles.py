@@ -84,7 +84,8 @@ def test_all_small_graphs(monkeypatch):
         check(graphs, monkeypatch)
 
 
-@pytest.mark.parametrize("start", range(0, 20_000, 5000))
+@pytest.mark.parametrize("start", [0, *(pytest.param(each, marks=pytest.mark.bulk)
+                                        for each in (5000, 10_000, 15_000))])
 def test_twenty_thousand_random_graphs(start, monkeypatch):
     check(sample(5000, start=start), monkeypatch)
 
